@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from fdtd.boundaries.cpml import CPML
+from fdtd.boundaries.thin_layers import Absorber
 from fdtd.engine.problem import Axis, Channels, Index, field_ids, narrowed
 from fdtd.grid.lattice import Lattice
 from fdtd.grid.stencil import CIRCUIT_E, Stencil
@@ -26,7 +26,7 @@ class SteppedGrid:
     """The engine's walls are electric. A magnetic one gets a dead cell behind it."""
 
     lattice: Lattice
-    absorbers: dict[tuple[int, int], CPML]  # by axis and side
+    absorbers: dict[tuple[int, int], Absorber]  # by axis and side
     padding: np.ndarray  # (3, 2) cells that ports need between a face and what lies behind it
     planes: tuple[Plane, ...]
     lowest_frequency: float

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fdtd.boundaries.cpml import CPML, for_grazing, for_near_fields
+from fdtd.boundaries.cpml import for_grazing, for_near_fields
 from fdtd.boundaries.faces import face_name
+from fdtd.boundaries.thin_layers import Absorber, thinnest
 from fdtd.conventions import C0
 from fdtd.errors import ModelError
 from fdtd.grid.mesh import AutoMesh, Mesh
@@ -15,7 +16,9 @@ from fdtd.planning.small_models import MARGIN_RADII, model_bounds, small_radius
 from fdtd.sources.component import Margins
 
 MARGIN_WAVELENGTHS = 0.25  # at the centre of the band
-MARGIN_CELLS = 6
+MARGIN_CELLS = 6  # of the default resolution
+LEAST_MARGIN_CELLS = 4  # of a coarser one
+CLEAR_WAVELENGTHS = 0.08  # at the band's lower end, between the model and a thin absorber
 
 
 def largest_cell(model: Model) -> float:
@@ -53,25 +56,32 @@ def find_domain(model: Model) -> np.ndarray:
     return domain
 
 
-def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> CPML:
+def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> Absorber:
     """Of an open face. Waves from the middle of a long, narrow model graze its sides."""
     cell = float(np.diff(lines[axis])[-side])
     if small_radius(model):
         return for_near_fields(cell, model.band[0])
     domain = np.array([[each[end] for each in lines] for end in (0, -1)])
     box = np.clip(model_bounds(model), *domain)
-    return for_grazing(
-        float(np.delete(np.ptp(box, axis=0), axis).max()),
-        float(abs(domain[side, axis] - box[:, axis].mean())),
-        cell,
+    length = float(np.delete(np.ptp(box, axis=0), axis).max())
+    clear, distance = (
+        float(abs(domain[side, axis] - at)) for at in (box[side, axis], box[:, axis].mean())
     )
+    guided = any(
+        "cpml" not in (model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3)
+    )
+    is_clear = clear > CLEAR_WAVELENGTHS * C0 / model.band[0] and not guided
+    thin = thinnest(model.band, cell, (clear, distance), length) if is_clear else None
+    return thin or for_grazing(length, distance, cell)
 
 
 def _margins(model: Model, bounds: np.ndarray) -> np.ndarray:
     """(2, 3), signed: what to add to the model's bounds."""
     cell, kind, items = largest_cell(model), model.boundaries.kind, components(model)
-    cells = MARGIN_CELLS + max(item.extra_margin_cells for _, item in items)
-    width = np.full((2, 3), max(MARGIN_WAVELENGTHS * C0 / np.mean(model.band), cells * cell))
+    extra = max(item.extra_margin_cells for _, item in items)
+    cells = MARGIN_CELLS + extra
+    least = max(cells * C0 / model.band[1] / 20, (LEAST_MARGIN_CELLS + extra) * cell)
+    width = np.full((2, 3), max(MARGIN_WAVELENGTHS * C0 / np.mean(model.band), least))
     if radius := small_radius(model):
         width[:], cell = MARGIN_RADII * radius, MARGIN_RADII * radius / cells
     for _, item in items:
