@@ -118,6 +118,9 @@ def assemble(storage: Storage, coefficients: Coefficients) -> tuple[Tables, np.n
     halves["coefficients"] = coefficients.places
     halves["scale_x"], halves["scale_y"], halves["scale_z"] = np.moveaxis(coefficients.scale, -1, 0)
 
+    for name in ("losses", "lossy_from", "lossy_to"):
+        halves.ravel()[name][coefficients.lossy_rows["half"]] = coefficients.lossy_rows[name]
+
     pml_i, pml_j = (
         _pml(axis, storage.problem.dt)[:, span.indices()]
         for axis, span in zip(storage.axes, storage.spans, strict=False)

@@ -7,6 +7,7 @@ and the widths along k, times a scale for its row, which holds the widths along 
 import itertools
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,25 @@ from fdtd.conventions import C0
 from fdtd.engine.distinct import DistinctRuns
 from fdtd.engine.partition import Span
 from fdtd.engine.problem import Axis, Media, Terms
-from fdtd.engine.records import CHUNK, LANES, TERM_VECTOR
+from fdtd.engine.records import CHUNK, LANES, TERM_VECTOR, starts_of
 from fdtd.engine.storage import Storage
 from fdtd.engine.team import Team
-from fdtd.engine.terms import pack_terms
+from fdtd.engine.terms import conducting_rows, pack_terms
 
 _BLOCK_CELLS = 500_000
 
 Block = tuple[slice, slice]
+
+
+class _Packed(NamedTuple):
+    """The terms of a block, by vector. Half rows count within the block."""
+
+    half: np.ndarray  # (vectors,)
+    offset: np.ndarray  # (vectors,) in the row
+    poles: np.ndarray  # (vectors, 2) of the first and the second order
+    inertia: np.ndarray  # (vectors, LANES)
+    starts: np.ndarray  # (vectors + 1,) in the table
+    table: np.ndarray
 
 
 def _metric(axis: Axis, direction: int) -> np.ndarray:
@@ -64,11 +76,11 @@ class Coefficients:
         blocks = itertools.product(
             _slices(spans[0], rows_in_block // side), _slices(spans[1], side)
         )
-        halves, vectors = zip(*team.map(self._fill, list(blocks)), strict=True)
+        filled = zip(*team.map(self._fill, list(blocks)), strict=True)
+        half, vectors, self.lossy_rows = map(np.concatenate, filled)
 
-        half = np.concatenate(halves)
         order = np.argsort(half, kind="stable")
-        self.term_halves, self.terms = half[order], np.concatenate(vectors)[order]
+        self.term_halves, self.terms = half[order], vectors[order]
         self.table, self.term_table = self._rows.finish(), self._terms.finish()
 
     @property
@@ -112,30 +124,54 @@ class Coefficients:
         starts = np.arange(len(chunked) + 1) * chunked[0].size
         return self._rows.add(chunked, starts).reshape(lanes.shape[:3])
 
-    def _fill(self, block: Block) -> tuple[np.ndarray, np.ndarray]:
-        """Enter a block's rows in the table. Gives the half rows and records of its terms."""
+    def _fill(self, block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Enter a block's rows in the tables. Gives what `_add_terms` does."""
         storage, media = self._storage, self._media(block)
         i, j, side = np.ogrid[block[0], block[1], 0:2]
         halves = 2 * (i * storage.shape[1] + j) + side
         terms, circuit_terms = media.terms, storage.problem.circuit.terms
         if len(circuit_terms.ids):
             terms = Terms.joined([terms, circuit_terms])
-        term_halves, vectors, inertia = self._pack(terms, block)
-        if media.inverse is None and not len(vectors):
+        packed = self._pack(terms, block)
+        half, offset, _, inertia, *_ = packed
+        if media.inverse is None and not len(half):
             self.places[block] = self._empty_space
-            return term_halves, vectors
+            return self._add_terms(packed, halves.ravel())
 
         lanes = self._lanes(media.inverse, halves.shape[:2])
-        field = vectors["offset"] < storage.rows.field_size
-        chunk, vector = np.divmod(vectors["offset"][field] // LANES, 6)
+        field = offset < storage.rows.field_size
+        chunk, vector = np.divmod(offset[field] // LANES, 6)
         by_vector = lanes.reshape(halves.size, 3, storage.rows.chunks, LANES)
-        by_vector[term_halves[field], vector % 3, chunk] /= inertia[field]
+        by_vector[half[field], vector % 3, chunk] /= inertia[field]
         self.places[block] = self._add_rows(lanes)
-
-        term_halves = halves.ravel()[term_halves]
         if not field.all():
-            self._slow_circuit(term_halves[~field], vectors["offset"][~field], inertia[~field])
-        return term_halves, vectors
+            self._slow_circuit(halves.ravel()[half[~field]], offset[~field], inertia[~field])
+        return self._add_terms(packed, halves.ravel())
+
+    def _add_terms(
+        self, packed: _Packed, halves: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Gives the half rows and TERM_VECTOR records of the terms, and the LOSSY_ROW records.
+
+        `halves` are the numbers of the block's half rows.
+        """
+        half, offset, poles, _, starts, table = packed
+        field_size, table = self._storage.rows.field_size, table.reshape(-1, LANES)
+        conducts, rows, places, row_starts = conducting_rows(half, offset, poles, field_size)
+        losses = np.zeros((row_starts[-1], LANES), self._dtype)
+        losses[places] = table[starts[:-1][conducts] // LANES]
+        rows["half"], rows["losses"] = (
+            halves[rows["half"]],
+            self._terms.add(losses, row_starts * LANES),
+        )
+
+        rest, sizes = ~conducts, np.diff(starts)
+        vectors = np.empty(rest.sum(), TERM_VECTOR)
+        vectors["offset"] = offset[rest]
+        vectors["first_order"], vectors["second_order"] = poles[rest].T
+        own = table[np.repeat(rest, sizes // LANES)]
+        vectors["coefficients"] = self._terms.add(own, starts_of(sizes[rest]))
+        return halves[half[rest]], vectors, rows
 
     def _slow_circuit(self, halves: np.ndarray, offsets: np.ndarray, inertia: np.ndarray) -> None:
         """Divide the inertia of these sorted vectors into their unknowns' coefficients."""
@@ -146,8 +182,7 @@ class Coefficients:
         among = given[found] == sought
         self.of_circuit[among] /= inertia[found[among], offset[among] % LANES]
 
-    def _pack(self, terms: Terms, block: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Of a block's vectors with terms: their half rows within it, records and inertia."""
+    def _pack(self, terms: Terms, block: Block) -> _Packed:
         storage, row_size = self._storage, self._storage.most_unknowns
         half, offset = storage.locate(terms.ids)
         ni, nj = (cut.stop - cut.start for cut in block)
@@ -164,8 +199,4 @@ class Coefficients:
             values.astype(float, copy=False),
             float(storage.problem.dt),
         )
-        vectors = np.empty(len(numbers), TERM_VECTOR)
-        places, vectors["offset"] = np.divmod(numbers * LANES, row_size)
-        vectors["first_order"], vectors["second_order"] = poles.T
-        vectors["coefficients"] = self._terms.add(table, starts)
-        return places, vectors, inertia
+        return _Packed(*np.divmod(numbers * LANES, row_size), poles, inertia, starts, table)

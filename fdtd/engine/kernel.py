@@ -26,9 +26,9 @@ from fdtd.engine.vectors import (
 
 Pair = tuple[int, int]
 Triple = tuple[Vector, Vector, Vector]
-_SHORT_ROW = (
-    4 * CHUNK
-)  # a grid of such rows is small enough for the caches, and needs no prefetching
+# What a row's medium has: each kind includes those before it.
+LOSSLESS, CONDUCTIVITIES, POLES = range(3)
+_SHORT_ROW = 4 * CHUNK  # a grid of such rows fits the caches, and needs no prefetching
 
 
 class Half(NamedTuple):
@@ -41,6 +41,9 @@ class Half(NamedTuple):
     pml_i: int  # where its profile starts in that table; -1 outside the PML
     pml_j: int
     last_term: int
+    losses: int  # where its conductivities would start in their table, had every chunk some
+    lossy_from: int
+    lossy_to: int
 
 
 class Place(NamedTuple):
@@ -129,7 +132,7 @@ def _advance(
     field: Triple,
     curl: Triple,
     terms: Cursor,
-    relaxes: bool,
+    medium: int,
 ) -> tuple[Triple, Cursor]:
     """field += coefficient · curl, less what its terms take. `first` is EX or HX.
 
@@ -138,11 +141,18 @@ def _advance(
     (x, y, z), offset = field, at + first
     cx, cy, cz = _three(tables.coefficients, half.coefficients + (at >> 1))
     cx, cy, cz = cx * half.scale[0], cy * half.scale[1], cz * half.scale[2]
-    if relaxes and terms.offset < at + CHUNK:
+    if medium == POLES and terms.offset < at + CHUNK:
         px, terms = relax(tables, terms, half.last_term, offset, x)
         py, terms = relax(tables, terms, half.last_term, offset + LANES, y)
         pz, terms = relax(tables, terms, half.last_term, offset + 2 * LANES, z)
         x, y, z = x + fma(cx, curl[0], px), y + fma(cy, curl[1], py), z + fma(cz, curl[2], pz)
+    elif medium != LOSSLESS and first == EX and half.lossy_from <= at < half.lossy_to:
+        gx, gy, gz = _three(tables.term_coefficients, half.losses + (at >> 1))
+        x, y, z = (
+            x + fma(cx, curl[0], -gx * x),
+            y + fma(cy, curl[1], -gy * y),
+            z + fma(cz, curl[2], -gz * z),
+        )
     else:
         x, y, z = fma(cx, curl[0], x), fma(cy, curl[1], y), fma(cz, curl[2], z)
     store(tables.arena, row + offset, x)
@@ -161,7 +171,7 @@ def _chunks(
     ahead: tuple[int, int, int] | None,
     steps: tuple[bool, bool],
     absorbs: bool,
-    relaxes: bool,
+    medium: int,
 ) -> Place:
     """Up to the offset `end`. Each call with constant flags becomes a loop of its own."""
     arena = tables.arena
@@ -176,11 +186,11 @@ def _chunks(
         if steps[MAGNETIC]:
             half = halves[MAGNETIC]
             curl, psi_h = _faraday(tables, row, half, at, e, psi_h, absorbs)
-            h, terms_h = _advance(tables, row, half, at, HX, h, curl, terms_h, relaxes)
+            h, terms_h = _advance(tables, row, half, at, HX, h, curl, terms_h, medium)
         if steps[ELECTRIC]:
             half = halves[ELECTRIC]
             curl, psi_e = _ampere(tables, half, place, h, absorbs)
-            e, terms_e = _advance(tables, row, half, at, EX, e, curl, terms_e, relaxes)
+            e, terms_e = _advance(tables, row, half, at, EX, e, curl, terms_e, medium)
         place = Place(at + CHUNK, psi_h, psi_e, terms_h, terms_e, fetched + LANES, h[0], h[1])
     return place
 
@@ -196,6 +206,9 @@ def _half(record: np.record) -> Half:
         record.pml_i,
         record.pml_j,
         record.terms_to,
+        record.losses - (record.lossy_from >> 1),
+        record.lossy_from,
+        record.lossy_to,
     )
 
 
@@ -224,26 +237,32 @@ def step_halves(
 ) -> None:
     """The e, the h, or both, as `steps` says."""
     halves, place = (_half(e), _half(h)), _start(tables, e, h, True)
-    _chunks(tables, e.own, halves, place, tables.field_size, ahead, steps, True, True)
+    _chunks(tables, e.own, halves, place, tables.field_size, ahead, steps, True, POLES)
+
+
+@inlined
+def _whole_row(
+    tables: Tables, e: np.record, h: np.record, ahead: tuple[int, int, int], medium: int
+) -> None:
+    """What lies in no PML has a loop with nothing to decide."""
+    halves, row, size, both = (_half(e), _half(h)), e.own, tables.field_size, (True, True)
+    end = tables.clear_from if max(e.pml_i, e.pml_j, h.pml_i, h.pml_j) < 0 else size
+    place = _start(tables, e, h, medium == POLES)
+    while place.at < size:
+        place = _chunks(tables, row, halves, place, end, ahead, both, True, medium)
+        place = _chunks(tables, row, halves, place, tables.clear_to, ahead, both, False, medium)
+        end = size
 
 
 @inlined
 def step_row(tables: Tables, e: np.record, h: np.record, ahead: tuple[int, int, int]) -> None:
-    """Both halves. What lies in no PML has a loop with nothing to decide."""
-    halves, row, size, both = (_half(e), _half(h)), e.own, tables.field_size, (True, True)
-    clear = max(e.pml_i, e.pml_j, h.pml_i, h.pml_j) < 0
-    end = tables.clear_from if clear else size
+    """Both halves, in the simplest loop that their medium allows."""
     if e.terms_from < e.terms_to or h.terms_from < h.terms_to:
-        place = _start(tables, e, h, True)
-        while place.at < size:
-            place = _chunks(tables, row, halves, place, end, ahead, both, True, True)
-            place = _chunks(tables, row, halves, place, tables.clear_to, ahead, both, False, True)
-            end = size
-    elif size <= _SHORT_ROW:
-        _chunks(tables, row, halves, _start(tables, e, h, False), size, None, both, True, False)
+        _whole_row(tables, e, h, ahead, POLES)
+    elif e.lossy_to:
+        _whole_row(tables, e, h, ahead, CONDUCTIVITIES)
+    elif tables.field_size > _SHORT_ROW:
+        _whole_row(tables, e, h, ahead, LOSSLESS)
     else:
-        place = _start(tables, e, h, False)
-        while place.at < size:
-            place = _chunks(tables, row, halves, place, end, ahead, both, True, False)
-            place = _chunks(tables, row, halves, place, tables.clear_to, ahead, both, False, False)
-            end = size
+        halves, place, size = (_half(e), _half(h)), _start(tables, e, h, False), tables.field_size
+        _chunks(tables, e.own, halves, place, size, None, (True, True), True, LOSSLESS)

@@ -39,11 +39,14 @@ def half_row_record(real: DTypeLike) -> np.dtype:
         terms_from=np.int64,  # the range of its fields' terms in that table
         terms_to=np.int64,
         poles=np.int64,  # where their state starts in the arena
+        losses=np.int64,  # where its conductivities start among the terms' coefficients
         first_step=np.int64,  # before which the row is all zero
         extras_until=np.int64,  # the step from which it has no circuit and no drives
         scale_x=real,
         scale_y=real,
         scale_z=real,
+        lossy_from=np.int32,  # the offsets in a row of e between which it has those
+        lossy_to=np.int32,
         pml_i=np.int32,  # where its profile starts in `Tables.pml`; -1 outside the PML
         pml_j=np.int32,
     )
@@ -65,6 +68,9 @@ EXTRAS = _record(
 TERM_VECTOR = _record(
     coefficients=np.int64, offset=np.int32, first_order=np.int16, second_order=np.int16
 )
+
+# The conductivities of a row of e that has no poles, which need no terms: three vectors a chunk.
+LOSSY_ROW = _record(half=np.int64, losses=np.int64, lossy_from=np.int32, lossy_to=np.int32)
 
 
 def link_record(real: DTypeLike) -> np.dtype:

@@ -81,7 +81,8 @@ class Stepper:
         release_freed_memory()  # what the set-up used, before the arena's pages are touched
         self._clear()
 
-        row_bytes = self.state_bytes / math.prod(self._storage.shape)
+        tables = self._tables.coefficients.nbytes + self._tables.term_coefficients.nbytes
+        row_bytes = (self.state_bytes + tables) / math.prod(self._storage.shape)
         self._block = self._tuning.block or block_shape(row_bytes)
         # Ranks must agree on their passes, whatever threads each of them has.
         self._depth = deepest_pass(spans, 1 if self._comm else self._most_workers, self._tuning)

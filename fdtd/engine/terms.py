@@ -17,8 +17,29 @@ no coefficient close to 1, so that single precision holds when ω dt is small.
 
 import numpy as np
 
-from fdtd.engine.records import LANES
+from fdtd.engine.records import CHUNK, ELECTRIC, LANES, LOSSY_ROW, starts_of
 from fdtd.machine.compiling import compiled
+
+
+def conducting_rows(
+    half: np.ndarray, offset: np.ndarray, poles: np.ndarray, field_size: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The rows of e that have only conductivities, from their vectors' ascending places (n,).
+
+    Gives the mask (n,) of their vectors and their LOSSY_ROW records. Laid end to end, each row's
+    chunks from its first loss to its last hold those vectors at the indices that come third, and
+    start at those (rows + 1,) that come last.
+    """
+    field = offset < field_size
+    has_poles = np.bincount(half, field & poles.any(axis=1)) > 0
+    chosen = field & (half % 2 == ELECTRIC) & ~has_poles[half]
+    half, (chunk, within) = half[chosen], np.divmod(offset[chosen], CHUNK)
+    begins, ends = np.diff(half, prepend=-1) != 0, np.diff(half, append=-1) != 0
+    rows, first, row = np.zeros(begins.sum(), LOSSY_ROW), chunk[begins], np.cumsum(begins) - 1
+    rows["half"], rows["lossy_from"] = half[begins], first * CHUNK
+    rows["lossy_to"] = (chunk[ends] + 1) * CHUNK
+    starts = starts_of(3 * (chunk[ends] + 1 - first))
+    return chosen, rows, starts[row] + 3 * (chunk - first[row]) + within // LANES, starts
 
 
 @compiled

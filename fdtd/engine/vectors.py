@@ -58,6 +58,18 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
+@type_callable(operator.neg)
+def _negated_type(context: Context) -> Callable[[types.Type], VectorType | None]:
+    return lambda a: a if isinstance(a, VectorType) else None
+
+
+@lower_builtin(operator.neg, VectorType)
+def _negated(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values
+) -> ir.Value:
+    return builder.fneg(args[0])
+
+
 def _pointer(
     context: BaseContext, builder: ir.IRBuilder, signature: Signature, args: Values
 ) -> ir.Value:
