@@ -1,7 +1,9 @@
 """A full-wave FDTD simulator for antennas. `fdtd.conventions` states the units and signs."""
 
+import gc as _gc
 import importlib as _importlib
 import os as _os
+import types as _types
 import typing as _typing
 
 from fdtd._version import __version__ as __version__
@@ -23,19 +25,30 @@ if _typing.TYPE_CHECKING:
     from fdtd._api import *  # noqa: F403
 
 
+def _api_module() -> _types.ModuleType:
+    """Importing makes many objects and no garbage, so the collector only slows it."""
+    collecting = _gc.isenabled()
+    _gc.disable()
+    try:
+        return _importlib.import_module("fdtd._api")
+    finally:
+        if collecting:
+            _gc.enable()
+
+
 def _load(name: str) -> object:
     """The rest is imported on first use, so that `fdtd --help` need not wait for NumPy."""
     if name in ("ducts", "materials", "postproc", "scenarios", "sources", "boundaries"):
         return _importlib.import_module(f"fdtd.{name}")
     if name == "__all__" or not name.startswith("_"):
-        api = _importlib.import_module("fdtd._api")
+        api = _api_module()
         if name == "__all__" or name in api.__all__:
             return getattr(api, name)
     raise AttributeError(f"module 'fdtd' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return list(_importlib.import_module("fdtd._api").__all__)
+    return list(_api_module().__all__)
 
 
 if not _typing.TYPE_CHECKING:  # a checker would take any misspelt name for one that this gives

@@ -33,8 +33,6 @@ def oriented(
 
     The results are (edges, modes) and (modes,).
     """
-    import scipy.linalg
-
     along_later, x, y = _coordinates(section)
     # Even about both middle lines, so that it parts modes of different symmetry.
     preference = along_later * (1 + 0.1 * abs(x)) + 0.03 * abs(y)
@@ -42,7 +40,8 @@ def oriented(
     for cluster in clusters(values, DEGENERATE):
         part = e[:, cluster]
         weighted = mass[:, None] * part
-        turn = scipy.linalg.eigh(weighted.T @ (preference[:, None] * part), weighted.T @ part)[1]
+        part = part @ np.linalg.inv(np.linalg.cholesky(weighted.T @ part)).T  # now orthonormal
+        turn = np.linalg.eigh(part.T @ ((mass * preference)[:, None] * part))[1]
         e[:, cluster] = part @ turn[:, ::-1]
     corner = (
         np.exp(-1.3 * x - 0.7 * y)

@@ -9,20 +9,16 @@ the vector problem is solved at a few frequencies.
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fdtd.conventions import C0
+from fdtd.sources.matrices import DENSE, Matrix, as_dense, as_sparse, diagonal, scaled, solve
 from fdtd.sources.mode_labels import clusters, indices, oriented
 from fdtd.sources.section import UNIFORM, Section
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
 NEARLY_DEGENERATE = 1e-2  # such modes are put in the stated order, whatever the mesh made of it
 NEAR_WALL = 1.2  # a wall that changes a line's impedance by more is its return conductor
-DENSE = 400  # unknowns
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,32 +34,29 @@ class Mode:
 
 
 def _lowest(
-    stiffness: "csr_array", mass: np.ndarray, count: int, scale: float
+    stiffness: Matrix, mass: np.ndarray, count: int, scale: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    import scipy.linalg
-    import scipy.sparse.linalg
-
-    root = scipy.sparse.diags_array(mass**-0.5)
-    matrix, size = (root @ stiffness @ root).tocsc(), len(mass)
+    root = mass**-0.5
+    matrix, size = scaled(root, scaled(root, stiffness).T), len(mass)
     if size <= max(DENSE, count + 2):
-        values, vectors = scipy.linalg.eigh(matrix.toarray()) if size else (mass, np.zeros((0, 0)))
+        values, vectors = np.linalg.eigh(as_dense(matrix))
     else:
+        from scipy.sparse.linalg import eigsh
+
         start = np.random.default_rng(0).normal(size=size)
-        values, vectors = scipy.sparse.linalg.eigsh(matrix, count, sigma=-scale, v0=start)
+        values, vectors = eigsh(as_sparse(matrix), count, sigma=-scale, v0=start)
     order = np.argsort(values)[:count]
-    return values[order], root @ vectors[:, order]
+    return values[order], root[:, None] * vectors[:, order]
 
 
 def at_cutoff(
     section: Section, frequency: float, count: int
 ) -> list[tuple[str, np.ndarray, np.ndarray]]:
     """For TE and for TM: the lowest squared cutoff wavenumbers, and e of each (edges, modes)."""
-    from scipy.sparse import diags_array
-
     across, _, electric, magnetic = section.masses(frequency)
     curl, gradient, scale = section.curl, section.gradient, 1 / section.area
-    te, h_along = _lowest(curl @ diags_array(1 / across) @ curl.T, magnetic, count + 1, scale)
-    tm, e_along = _lowest(gradient.T @ diags_array(across) @ gradient, electric, count, scale)
+    te, h_along = _lowest(curl @ scaled(1 / across, curl.T), magnetic, count + 1, scale)
+    tm, e_along = _lowest(gradient.T @ scaled(across, gradient), electric, count, scale)
     real_te, real_tm = te > 1e-6 * scale, tm > 1e-6 * scale
     return [
         ("TE", te[real_te], (curl.T @ h_along[:, real_te]) / across[:, None]),
@@ -82,13 +75,10 @@ def cutoff_wavenumbers(section: Section, top: float, most: int = 200) -> np.ndar
 
 def _static_field(section: Section, across: np.ndarray, potential: np.ndarray) -> np.ndarray:
     """e between conductors at these potentials, given as (nodes, cases)."""
-    from scipy.sparse import diags_array
-    from scipy.sparse.linalg import splu
-
     e = -section.full_gradient @ potential
-    weighted = section.gradient.T @ diags_array(across)
+    weighted = scaled(across, section.gradient).T
     if e.size and weighted.shape[0]:
-        e -= section.gradient @ splu((weighted @ section.gradient).tocsc()).solve(weighted @ e)
+        e -= section.gradient @ solve(weighted @ section.gradient, weighted @ e)
     return e
 
 
@@ -134,23 +124,21 @@ def _uniform_modes(
 
 def _hybrid_shapes(section: Section, frequency: float, k: float, count: int) -> np.ndarray:
     """e of the modes with the largest β², in that order."""
-    import scipy.linalg
-    from scipy.sparse import diags_array as diagonal
-    from scipy.sparse.linalg import eigs
-
     across, paired, electric, magnetic = section.masses(frequency)
     curl, gradient = section.curl, section.gradient
     operator = (
-        diagonal(k**2 * across * paired)
-        - diagonal(paired) @ curl.T @ diagonal(1 / magnetic) @ curl
-        - gradient @ diagonal(1 / electric) @ gradient.T @ diagonal(across)
-    ).tocsc()
+        diagonal(k**2 * across * paired, curl)
+        - scaled(paired, curl.T) @ scaled(1 / magnetic, curl)
+        - gradient @ scaled(1 / electric, scaled(across, gradient).T)
+    )
     if len(across) <= max(DENSE // 4, count + 2):
-        values, vectors = scipy.linalg.eig(operator.toarray())
+        values, vectors = np.linalg.eig(as_dense(operator))
     else:
+        from scipy.sparse.linalg import eigs
+
         top = 1.02 * k**2 * section.cells.medium[:3].max() * section.cells.medium[3:].max()
         start = np.random.default_rng(0).normal(size=len(across))
-        values, vectors = eigs(operator, count, sigma=top + 0.1 / section.area, v0=start)
+        values, vectors = eigs(as_sparse(operator), count, sigma=top + 0.1 / section.area, v0=start)
     order = np.argsort(-values.real)[:count]
     # A degenerate pair may come as complex conjugates; its real and imaginary parts span it too.
     shapes = np.where(values.imag[order] < 0, vectors.imag[:, order], vectors.real[:, order])

@@ -1,28 +1,16 @@
 """The cross-section of a guide on the grid: its unknowns, and the operators between them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
 from fdtd.grid.coefficients.cells import Cells, Rasteriser
 from fdtd.grid.lattice import Lattice, others
 from fdtd.grid.raycast.block import seen_bounds
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from fdtd.sources.matrices import Matrix, connected_rows, differences, stacked
 
 UNIFORM = 2e-3  # a filling varies this much where its facets just miss those of the wall
-
-
-@lru_cache(maxsize=4)
-def _differences(nu: int, nv: int) -> "tuple[csr_array, csr_array]":
-    """From each node to the next, along u and along v."""
-    from scipy.sparse import eye_array, kron
-
-    step_u, step_v = (eye_array(n, k=1) - eye_array(n) for n in (nu, nv))
-    return kron(step_u, eye_array(nv), "csr"), kron(eye_array(nu), step_v, "csr")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,29 +68,25 @@ class Section:
         )
 
     @cached_property
-    def full_gradient(self) -> "csr_array":
+    def full_gradient(self) -> Matrix:
         """From all nodes to the guide's edges."""
-        import scipy.sparse
-
         along_u, along_v = self._differences()
-        return scipy.sparse.vstack([along_u, along_v]).tocsr()[self.inside[:2].ravel()]
+        return stacked([[along_u], [along_v]])[self.inside[:2].ravel()]
 
     @cached_property
-    def gradient(self) -> "csr_array":
+    def gradient(self) -> Matrix:
         return self.full_gradient[:, self.inside[2].ravel()]
 
     @cached_property
-    def curl(self) -> "csr_array":
+    def curl(self) -> Matrix:
         return self._full_curl()[self.inside[5].ravel()][:, self.inside[:2].ravel()]
 
-    def _full_curl(self) -> "csr_array":
-        import scipy.sparse
-
+    def _full_curl(self) -> Matrix:
         along_u, along_v = self._differences()
-        return scipy.sparse.hstack([-along_v, along_u]).tocsr()
+        return stacked([[-along_v, along_u]])
 
-    def _differences(self) -> "tuple[csr_array, csr_array]":
-        return _differences(*self.inside.shape[1:])
+    def _differences(self) -> tuple[Matrix, Matrix]:
+        return differences(*self.inside.shape[1:])
 
     @cached_property
     def walls(self) -> np.ndarray:
@@ -116,14 +100,10 @@ class Section:
     @cached_property
     def conductors(self) -> np.ndarray:
         """(nodes, conductors) of 0 and 1, for all but the outermost."""
-        import scipy.sparse
-        from scipy.sparse.csgraph import connected_components
-
         _, nu, nv = self.inside.shape
         dead = ~self.inside[:2]
         dead[0, -1], dead[1, :, -1] = False, False
-        joins = abs(scipy.sparse.vstack(self._differences()).tocsr()[dead.ravel()])
-        label = connected_components(joins.T @ joins)[1]
+        label = connected_rows(stacked([[each] for each in self._differences()])[dead.ravel()].T)
         touched = label[self.walls[2].ravel()]
         found = touched[np.sort(np.unique(touched, return_index=True)[1])]
         return (label[:, None] == found[1:]).astype(float).reshape(nu * nv, -1)
@@ -133,11 +113,8 @@ class Section:
 
         It is (nu, nv).
         """
-        from scipy.sparse.csgraph import connected_components
-
-        count, label = connected_components(abs(self.curl) @ abs(self.curl).T)
-        parts = []
-        for n in range(count):
+        label, parts = connected_rows(self.curl), []
+        for n in range(label.max(initial=-1) + 1):
             inside = np.zeros_like(self.inside)
             inside[5][self.inside[5]] = label == n
             inside[:2][self.inside[:2]] = abs(self.curl).T @ (label == n) > 0

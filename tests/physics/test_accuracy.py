@@ -50,10 +50,9 @@ def test_the_warp_is_undone(warp, f):
 @settings(derandomize=True, max_examples=40, deadline=None)
 def test_a_slanted_plane_stores_the_true_energy_of_every_field(b, c, width, contrast):
     rise, widths = (16, max(b, c), min(b, c)), (1.0, width, 1.0)
-    averaged, factor = plane.plane_tables(rise, widths, contrast)
-    error = plane._Plane(np.array(rise), np.array(widths), contrast).energies(
-        (averaged - 1) * factor
-    )[0]
+    (averaged, factor), *_ = plane.plane_tables(*(np.array([x]) for x in (rise, widths, contrast)))
+    own = plane._plane(np.array(rise), np.array(widths), contrast)
+    error, _ = plane._errors(own, (averaged - 1) * factor)
     assert abs(error).max() < 0.05 * plane.STEEPEST  # of a cell; averaging leaves up to 0.3
     assert factor.min() >= 0 and np.max((averaged - 1) * factor) < 2.5 * contrast
 

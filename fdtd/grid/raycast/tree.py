@@ -6,10 +6,12 @@ import numpy as np
 
 from fdtd.machine.compiling import compiled
 
-Corner = np.ndarray | tuple[float, float, float]
+Point = tuple[float, float, float]
+Corner = np.ndarray | Point
 
 LEAF = 4  # triangles
 _BITS = 16
+_TINY = 1e-200
 
 
 class Tree(NamedTuple):
@@ -62,61 +64,98 @@ def _next(node: int) -> int:
     return node + 1 if node else 0
 
 
-@compiled(inline="always")
-def _crosses(box: np.ndarray, origin: np.ndarray, way: np.ndarray, slack: float) -> bool:
+class _Line(NamedTuple):
+    """Along its axes, of which it runs most nearly along the first."""
+
+    axes: tuple[int, int, int]
+    origin: Point
+    way: Point
+    inverse: Point  # of the way; finite
+
+
+@compiled(_nrt=False)
+def _crosses(boxes: np.ndarray, node: int, line: _Line, slack: float) -> bool:
     first, last = -np.inf, np.inf
-    for axis in range(3):
-        lo, hi = box[0, axis] - origin[axis] - slack, box[1, axis] - origin[axis] + slack
-        if lo > hi or (way[axis] == 0 and (lo > 0 or hi < 0)):
-            return False
-        if way[axis] != 0:
-            lo, hi = lo / way[axis], hi / way[axis]
-            first, last = max(first, min(lo, hi)), min(last, max(lo, hi))
+    for n in range(3):
+        lo = (boxes[node, 0, line.axes[n]] - line.origin[n] - slack) * line.inverse[n]
+        hi = (boxes[node, 1, line.axes[n]] - line.origin[n] + slack) * line.inverse[n]
+        lo, hi = (lo, hi) if line.inverse[n] > 0 else (hi, lo)
+        first, last = max(first, lo), min(last, hi)
     return first <= last
 
 
-@compiled
+@compiled(_nrt=False)
+def _sheared(triangles: np.ndarray, t: int, corner: int, line: _Line) -> Point:
+    """So that the line runs along the first axis."""
+    (a, b, c), origin, way = line.axes, line.origin, line.way
+    along = (triangles[t, corner, a] - origin[0]) * line.inverse[0]
+    across = triangles[t, corner, b] - origin[1] - along * way[1]
+    return along, across, triangles[t, corner, c] - origin[2] - along * way[2]
+
+
+@compiled(_nrt=False)
+def _line(origins: np.ndarray, ways: np.ndarray, n: int) -> _Line:
+    a = 0
+    for axis in (1, 2):
+        a = axis if abs(ways[n, axis]) > abs(ways[n, a]) else a
+    b, c = (a + 1) % 3, (a + 2) % 3
+    x, y, z = ways[n, a], ways[n, b], ways[n, c]
+    inverse = 1 / x, 1 / y if abs(y) > _TINY else 1 / _TINY, 1 / z if abs(z) > _TINY else 1 / _TINY
+    return _Line((a, b, c), (origins[n, a], origins[n, b], origins[n, c]), (x, y, z), inverse)
+
+
 def line_hits(
     tree: Tree, triangles: np.ndarray, origins: np.ndarray, ways: np.ndarray, slack: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """For endless lines through `origins` along unit `ways`, both (n, 3), each crossing's line,
     distance from its origin in metres, triangle, and whether it goes against the normal."""
-    capacity, leaves, seen = 8 * len(origins) + 64, len(tree.boxes) // 2, np.empty((3, 3))
-    while True:
-        ray, triangle = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
-        position, entering = np.empty(capacity), np.empty(capacity, np.bool_)
-        n = 0
-        for line in range(len(origins)):
-            origin, way, a, node = origins[line], ways[line], 0, 1
-            for axis in (1, 2):
-                a = axis if abs(way[axis]) > abs(way[a]) else a
-            b, c = (a + 1) % 3, (a + 2) % 3
-            while node:
-                if not _crosses(tree.boxes[node], origin, way, slack):
-                    node = _next(node)
-                    continue
-                if node < leaves:
-                    node *= 2
-                    continue
-                for t in tree.order[LEAF * (node - leaves) : LEAF * (node - leaves + 1)]:
-                    for k in range(3):  # sheared, so that the line runs along the first axis
-                        seen[k, 0] = (triangles[t, k, a] - origin[a]) / way[a]
-                        seen[k, 1] = triangles[t, k, b] - origin[b] - seen[k, 0] * way[b]
-                        seen[k, 2] = triangles[t, k, c] - origin[c] - seen[k, 0] * way[c]
-                    wp, left_p = side_of(seen[1], seen[2], 0.0, 0.0)
-                    wq, left_q = side_of(seen[2], seen[0], 0.0, 0.0)
-                    wr, left_r = side_of(seen[0], seen[1], 0.0, 0.0)
-                    total = wp + wq + wr
-                    if left_p != left_q or left_q != left_r or total == 0:
-                        continue
-                    if n < capacity:
-                        ray[n], triangle[n], entering[n] = line, t, total * way[a] < 0
-                        position[n] = (wp * seen[0, 0] + wq * seen[1, 0] + wr * seen[2, 0]) / total
-                    n += 1
+    room, count = 0, 8 * len(origins) + 1
+    while count > room:
+        room = count
+        found = tuple(np.empty(room, kind) for kind in (np.int64, float, np.int64, bool))
+        count = _find_hits(tree, triangles, origins, ways, float(slack), *found)
+    ray, position, triangle, entering = (each[:count] for each in found)
+    return ray, position, triangle, entering
+
+
+@compiled(_nrt=False)
+def _find_hits(
+    tree: Tree,
+    triangles: np.ndarray,
+    origins: np.ndarray,
+    ways: np.ndarray,
+    slack: float,
+    ray: np.ndarray,
+    position: np.ndarray,
+    triangle: np.ndarray,
+    entering: np.ndarray,
+) -> int:
+    """Fills the last four as far as they reach, and gives the number of crossings."""
+    boxes, leaves, n = tree.boxes, len(tree.boxes) // 2, 0
+    for number in range(len(origins)):
+        line, node = _line(origins, ways, number), 1
+        while node:
+            if not _crosses(boxes, node, line, slack):
                 node = _next(node)
-        if n <= capacity:
-            return ray[:n], position[:n], triangle[:n], entering[:n]
-        capacity = n
+                continue
+            if node < leaves:
+                node *= 2
+                continue
+            for t in tree.order[LEAF * (node - leaves) : LEAF * (node - leaves + 1)]:
+                p, q = _sheared(triangles, t, 0, line), _sheared(triangles, t, 1, line)
+                r = _sheared(triangles, t, 2, line)
+                wp, left_p = side_of(q, r, 0.0, 0.0)
+                wq, left_q = side_of(r, p, 0.0, 0.0)
+                wr, left_r = side_of(p, q, 0.0, 0.0)
+                total = wp + wq + wr
+                if left_p != left_q or left_q != left_r or total == 0:
+                    continue
+                if n < len(ray):
+                    ray[n], triangle[n], entering[n] = number, t, total * line.way[0] < 0
+                    position[n] = (wp * p[0] + wq * q[0] + wr * r[0]) / total
+                n += 1
+            node = _next(node)
+    return n
 
 
 @compiled

@@ -1,7 +1,5 @@
 """From the plane's tables to the edges and faces near each slanted dielectric surface."""
 
-import math
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +19,8 @@ _TRUSTED, _UNTRUSTED = 0.15, 0.3
 _ASPECT_STEP, _CONTRAST_STEP = 0.2, 0.05  # of the logarithms, between tables
 _ASPECTS = 128  # steps that a key tells apart
 _AXIS_KEYS = _ASPECTS * (STEEPEST + 1)
+_MOST_KNOWN = 20_000
+_known: dict[int, np.ndarray] = {}
 
 
 class Surfaces(NamedTuple):
@@ -61,7 +61,7 @@ def interface_factors(
         surfaces, near, nearest, mean, *grid, component % 3
     )
     distinct, which = np.unique(keys, return_inverse=True)
-    tables = np.array([_tables(key) for key in distinct.tolist()]).reshape(-1, 2, 3, 4 * REACH + 1)
+    tables = _tables(distinct)
     entry, part = np.divmod(2 * (distance + REACH), 1)
     first, second = (tables[which, :, slot, entry.astype(int) + n].T for n in (0, 1))
     predicted, factor = first + part * (second - first)
@@ -71,13 +71,18 @@ def interface_factors(
     return tuple(index), 1 + np.maximum(1 - low / own, 0) * trust * (factor - 1)
 
 
-@lru_cache(maxsize=20000)
-def _tables(key: int) -> np.ndarray:
-    """`plane_tables`, for a key from `_planes`."""
-    axes = [divmod(key // _AXIS_KEYS**n % _AXIS_KEYS, _ASPECTS) for n in range(3)]
-    a, b, c = (rise for rise, _ in axes)
-    x, y, z = (math.exp(_ASPECT_STEP * (aspect + 1 - _ASPECTS)) for _, aspect in axes)
-    return plane_tables((a, b, c), (x, y, z), math.exp(_CONTRAST_STEP * (key // _AXIS_KEYS**3)))
+def _tables(keys: np.ndarray) -> np.ndarray:
+    """`plane_tables`, for distinct keys (n,) from `_planes`."""
+    found = {key: _known.get(key) for key in keys.tolist()}
+    new = np.array([key for key, table in found.items() if table is None], np.int64)
+    rise, aspect = np.divmod(new[:, None] // _AXIS_KEYS ** np.arange(3) % _AXIS_KEYS, _ASPECTS)
+    widths = np.exp(_ASPECT_STEP * (aspect + 1 - _ASPECTS))
+    tables = plane_tables(rise, widths, np.exp(_CONTRAST_STEP * (new // _AXIS_KEYS**3)))
+    made = dict(zip(new.tolist(), tables.astype(np.float32), strict=True))
+    if len(_known) > _MOST_KNOWN:
+        _known.clear()
+    _known.update(made)
+    return np.array(list((found | made).values())).reshape(-1, *tables.shape[1:])
 
 
 @compiled

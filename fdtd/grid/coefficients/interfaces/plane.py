@@ -6,6 +6,8 @@ The potential depends only on a node's distance from the plane. A cell along axi
 edge's middle, in half units from -REACH to REACH.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fdtd.machine.compiling import compiled
@@ -21,9 +23,8 @@ _NEARLY_FLAT = 0.3  # of it: where the other axes climb less, edges across it st
 _ITERATIONS = 6
 _LONGEST_STEP, _MOST_CHANGE = 0.5, 1.5  # of a logarithm
 _CLOSE = 2e-3  # cells by which the surface may seem to have moved
-_PAIRS = np.array(
-    np.tril_indices(3)
-)  # of the three fields; the last is that across the plane with itself
+# Of the three fields; the last is that across the plane with itself.
+_PAIRS = np.array(np.tril_indices(3))
 
 
 @compiled
@@ -32,92 +33,159 @@ def zone(a: float, b: float, c: float) -> float:
     return (a + b + c) / 2 + _DEPTH * max(a, b, c)
 
 
-def plane_tables(
-    rise: tuple[int, int, int], widths: tuple[float, float, float], contrast: float
-) -> np.ndarray:
-    """(2, 3, 4 REACH + 1): for each axis the averaged ε, and the factor on its ε - 1.
+def plane_tables(rise: np.ndarray, widths: np.ndarray, contrast: np.ndarray) -> np.ndarray:
+    """(n, 2, 3, 4 REACH + 1): for each plane and axis the averaged ε, and the factor on its ε - 1.
 
-    `rise` descends. The mean of ε over each dual face is exact for a field along the plane, edge by
-    edge and for any profile of ε. So the profile is drawn back until a field across the plane is
-    right too. Gauss and Newton's method then takes away what is left.
+    `rise` (n, 3) descends along its rows; `widths` is (n, 3) and `contrast` (n,).
     """
-    plane = _Plane(np.array(rise), np.array(widths), contrast)
-    depth = STEEPEST / 2
-    for halving in range(2, 7):
-        depth += np.sign(plane.energies(plane.drawn_back(depth))[0][-1]) * STEEPEST / 2**halving
-    start = plane.drawn_back(depth)
-    change, best, least = np.zeros_like(start), start, np.inf
-    window = np.cos(np.pi / 2 * np.minimum(abs(_DISTANCE) / zone(*map(float, rise)), 1)) ** 2
-    for _ in range(_ITERATIONS):
-        excess = start * np.exp(change)
-        error, slope = plane.energies(excess)
-        if (size := float(abs(error).max())) < least:
-            best, least = excess, size
-        if size < _CLOSE * STEEPEST:
-            break
-        rows, weighted = slope.reshape(6, -1), (slope * window).reshape(6, -1)
-        system = rows @ weighted.T
-        system += (1e-6 * np.trace(system) + 1e-30) * np.eye(6)
-        step = -(np.linalg.solve(system, error) @ weighted).reshape(3, -1)
-        longest = abs(step).max()
-        step[:, 1:-1] += (step[:, :-2] + step[:, 2:]) / 2  # edges lie on every second entry
-        change += step / max(1, longest / _LONGEST_STEP)
-        change = np.clip(change, -_MOST_CHANGE, _MOST_CHANGE)
-    return np.array([plane.averaged, best / np.maximum(plane.averaged - 1, 1e-9)])
-
-
-class _Plane:
-    """Tables are (3 axes, entries)."""
-
-    def __init__(self, rise: np.ndarray, widths: np.ndarray, contrast: float) -> None:
-        self.rise, self.widths, self.contrast = rise, widths, contrast
-        self.averaged = _averaged(rise, contrast)
-        normal = rise / widths / np.linalg.norm(rise / widths)
-        along = np.eye(3)[2] - normal * normal[2]
-        along /= np.linalg.norm(along) * contrast**0.5
-        # (3 fields, 3 axes, 1) of E on each side, scaled to like energies
-        outside = np.array([along, np.cross(normal, along), normal])[:, :, None]
-        inside = outside / np.array([1, 1, contrast])[:, None, None]
-        steps = np.maximum(rise, 1)[:, None]
-        dense = np.clip(0.5 - _DISTANCE / steps, 0, 1)
-        self._exact = dense * inside + (1 - dense) * outside
-        self._edges = ((_DISTANCE - steps / 2) % 1 == 0) & (abs(_DISTANCE) <= REACH - steps / 2)
-        self._edges &= rise[:, None] > 0
-        dense, (m, n) = np.clip(0.5 - _DISTANCE, 0, 1), _PAIRS
-        density = dense * contrast * inside[m] * inside[n] + (1 - dense) * outside[m] * outside[n]
-        self._true_energy = np.sum(density * self._edges, axis=(1, 2))
-
-    def drawn_back(self, depth: float) -> np.ndarray:
-        """ε - 1, as the mean over each dual face, with the medium's outer `depth` moved inward."""
-        return _drawn_back(self.rise, self.contrast, self.averaged, float(depth))
-
-    def energies(self, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The error (6,) of the energy's matrix, for two fields along the plane and one across it,
-        and its derivatives (6, 3, entries) by the logarithm of each edge's ε - 1."""
-        field = self._exact.copy()
-        _relax(self.rise, self.widths, excess, field)
-        energy, slope = _energies(field, self._edges, excess)
-        return energy - self._true_energy, slope
+    tables = np.empty((len(rise), 2, 3, len(_DISTANCE)))
+    order = np.lexsort((*rise.T, contrast))  # so that those with one average follow each other
+    _fill_tables(order, np.ascontiguousarray(rise), np.ascontiguousarray(widths), contrast, tables)
+    return tables
 
 
 @compiled
-def _energies(
-    field: np.ndarray, edges: np.ndarray, excess: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    energy, slope = np.zeros(6), np.zeros((6, 3, 4 * REACH + 1))
+def _fill_tables(
+    order: np.ndarray, rises: np.ndarray, widths: np.ndarray, contrasts: np.ndarray, out: np.ndarray
+) -> None:
+    last = -1
+    for n in order:
+        rise, contrast = rises[n], contrasts[n]
+        known = last >= 0 and contrast == contrasts[last] and np.all(rise == rises[last])
+        averaged = out[last, 0] if known else _averaged(rise, contrast)
+        excess = _excess(_plane(rise, widths[n], contrast), contrast, averaged)
+        for a in range(3):
+            for m in range(len(_DISTANCE)):
+                out[n, 0, a, m] = averaged[a, m]
+                out[n, 1, a, m] = excess[a, m] / max(averaged[a, m] - 1, 1e-9)
+        last = n
+
+
+class _Plane(NamedTuple):
+    """With two fields along it and one across it. Tables are (3 axes, entries)."""
+
+    rise: np.ndarray
+    widths: np.ndarray
+    exact: np.ndarray  # (3 fields, 3 axes, entries) of E, scaled to like energies
+    edges: np.ndarray  # a table of the entries on which edges lie
+    energy: np.ndarray  # (6,) the true matrix, by `_PAIRS`
+
+
+@compiled
+def _plane(rise: np.ndarray, widths: np.ndarray, contrast: float) -> _Plane:
+    x, y, z = rise[0] / widths[0], rise[1] / widths[1], rise[2] / widths[2]
+    size = np.sqrt(x * x + y * y + z * z)
+    x, y, z = x / size, y / size, z / size
+    unit = 1 / np.sqrt((1 - z * z) * contrast)
+    outside = np.array(
+        ((-x * z * unit, -y * z * unit, (1 - z * z) * unit), (y * unit, -x * unit, 0.0), (x, y, z))
+    )
+    inside = outside.copy()
+    inside[2] /= contrast
+    exact, edges = np.empty((3, 3, len(_DISTANCE))), np.zeros((3, len(_DISTANCE)), np.bool_)
+    energy = np.zeros(6)
     for a in range(3):
-        for n in range(4 * REACH + 1):
+        step = max(rise[a], 1)
+        for n, distance in enumerate(_DISTANCE):
+            dense = min(max(0.5 - distance / step, 0), 1)
+            for m in range(3):
+                exact[m, a, n] = dense * inside[m, a] + (1 - dense) * outside[m, a]
+            edges[a, n] = rise[a] > 0 and (n - step) % 2 == 0 and abs(distance) <= REACH - step / 2
+            dense = min(max(0.5 - distance, 0), 1)
             for pair in range(6 if edges[a, n] else 0):
+                i, j = _PAIRS[0, pair], _PAIRS[1, pair]
+                energy[pair] += dense * contrast * inside[i, a] * inside[j, a]
+                energy[pair] += (1 - dense) * outside[i, a] * outside[j, a]
+    return _Plane(rise, widths, exact, edges, energy)
+
+
+@compiled
+def _excess(plane: _Plane, contrast: float, averaged: np.ndarray) -> np.ndarray:
+    """The table of ε - 1.
+
+    The mean of ε over each dual face is exact for a field along the plane, edge by edge and for any
+    profile of ε. So the profile is drawn back until a field across the plane is right too. Gauss
+    and Newton's method then takes away what is left.
+    """
+    rise, depth = plane.rise, STEEPEST / 2
+    for halving in range(2, 7):
+        error, _ = _errors(plane, _drawn_back(rise, contrast, averaged, depth))
+        depth += np.sign(error[-1]) * STEEPEST / 2**halving
+    start = _drawn_back(rise, contrast, averaged, depth)
+    change, excess, best, least = np.zeros_like(start), start, start, np.inf
+    reach = zone(float(rise[0]), float(rise[1]), float(rise[2]))
+    for _ in range(_ITERATIONS):
+        error, field = _errors(plane, excess)
+        size = np.abs(error).max()
+        if size < least:
+            best, least = excess, size
+        if size < _CLOSE * STEEPEST:
+            break
+        step = _newton_step(plane.edges, excess, field, error, reach)
+        scale, excess = 1 / max(1, np.abs(step).max() / _LONGEST_STEP), start.copy()
+        for a in range(3):
+            for n in range(1, len(_DISTANCE) - 1):
+                # Edges lie on every second entry.
+                own = change[a, n] + scale * (step[a, n] + (step[a, n - 1] + step[a, n + 1]) / 2)
+                if own != 0:
+                    change[a, n] = min(max(own, -_MOST_CHANGE), _MOST_CHANGE)
+                    excess[a, n] *= np.exp(change[a, n])
+    return best
+
+
+@compiled
+def _errors(plane: _Plane, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The error (6,) of the energy's matrix, and the grid's three fields."""
+    field, error = plane.exact.copy(), -plane.energy
+    _relax(plane.rise, plane.widths, excess, field)
+    for a in range(3):
+        for n in range(len(_DISTANCE)):
+            for pair in range(6 if plane.edges[a, n] else 0):
                 product = field[_PAIRS[0, pair], a, n] * field[_PAIRS[1, pair], a, n]
-                energy[pair] += (1 + excess[a, n]) * product
-                slope[pair, a, n] = excess[a, n] * product
-    return energy, slope
+                error[pair] += (1 + excess[a, n]) * product
+    return error, field
+
+
+@compiled
+def _newton_step(
+    edges: np.ndarray, excess: np.ndarray, field: np.ndarray, error: np.ndarray, reach: float
+) -> np.ndarray:
+    """The least change of the logarithms of `excess`, within `reach`, that cancels the error."""
+    weighted, slope = np.zeros((3, len(_DISTANCE), 6)), np.empty(6)
+    system, trace = np.zeros((6, 7)), 0.0
+    for a in range(3):
+        for n, distance in enumerate(_DISTANCE):
+            if edges[a, n] and abs(distance) < reach:
+                window = np.cos(np.pi / 2 * distance / reach) ** 2
+                for p in range(6):
+                    slope[p] = excess[a, n] * field[_PAIRS[0, p], a, n] * field[_PAIRS[1, p], a, n]
+                    weighted[a, n, p] = slope[p] * window
+                    trace += slope[p] ** 2 * window
+                for p in range(6):
+                    for q in range(6):
+                        system[p, q] += slope[p] * weighted[a, n, q]
+    for p in range(6):
+        system[p, p] += 1e-6 * trace + 1e-30
+        system[p, 6] = error[p]
+    for p in range(6):  # Gauss and Jordan's elimination; the matrix is positive definite
+        for q in range(6):
+            ratio = system[q, p] / system[p, p] * (q != p)
+            for r in range(p, 7):
+                system[q, r] -= ratio * system[p, r]
+    step = np.zeros_like(excess)
+    for p in range(6):
+        multiplier = system[p, 6] / system[p, p]
+        for a in range(3):
+            for n in range(len(_DISTANCE)):
+                step[a, n] -= multiplier * weighted[a, n, p]
+    return step
 
 
 @compiled
 def _drawn_back(
     rise: np.ndarray, contrast: float, averaged: np.ndarray, depth: float
 ) -> np.ndarray:
+    """ε - 1, as the mean over each dual face, with the medium's outer `depth` moved inward."""
     excess, layer = np.empty(averaged.shape), _LAYER * STEEPEST
     for a in range(3):
         b, c = rise[(a + 2) % 3], rise[(a + 1) % 3]
