@@ -47,8 +47,8 @@ def along_lines(
         )
     metal, live = _columns(rasteriser, axis, lo, hi)
     touching = metal.sum(axis=-1) >= 2
-    widths = [np.pad(lattice.width(a, np.arange(lo[a], hi[a])), 1) for a in others(axis)]
-    along_u, along_v = (w[:-1] + w[1:] if len(w) > 2 else np.ones(1) for w in widths)
+    widths = [lattice.dual_widths_within(a, lo[a], hi[a]) for a in others(axis)]
+    along_u, along_v = (w if len(w) > 1 else np.ones(1) for w in widths)
     parallel = np.outer(along_u, along_v)
     if radius and touching.any():
         inner = np.pad(touching, 1)

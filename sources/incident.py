@@ -38,6 +38,7 @@ class IncidentWave:
         lattice, cosine = self.lattice, self.direction[axis]
         index = np.arange(lattice.cells[axis] + 1)
         width = lattice.electrical.width(axis, index)
+        split = lattice.electrical.reaches(axis, index)[1] / width
         k = cosine * grid_wavenumber(frequency, self.pulse.dt, self.pulse.warp)
         # Field and current at the nodes; a cell takes them on like a short transmission line.
         field, current = np.ones((2, len(index), len(frequency)), complex)
@@ -45,16 +46,17 @@ class IncidentWave:
         order, way = (index, 1) if upward else (index[::-1], -1)
         current[order[0]] = np.sqrt(np.maximum(1 - (k * width[order[0]] / 2) ** 2, 1e-3))
         for here, there in pairwise(order):
-            turn = 1j * way * k * width[min(here, there)]
-            between = current[here] - turn / 2 * field[here]
+            cell = min(here, there)
+            turn, near = 1j * way * k * width[cell], split[cell] if upward else 1 - split[cell]
+            between = current[here] - turn * near * field[here]
             field[there] = field[here] - turn * between
-            current[there] = between - turn / 2 * field[there]
+            current[there] = between - turn * (1 - near) * field[there]
         centre = lattice.nearest(axis, self.middle[axis])
         phase = 2 * np.pi * frequency / C0 * cosine * lattice.node(axis, centre)
         scale = np.exp(-1j * (phase + np.angle(field[centre] + current[centre])))
         if not self.from_entry:  # so that it carries the power of the true wave
             scale /= np.sqrt(current[order[0]].real)
-        line = scale * np.array([field, current - 0.5j * k * width[:, None] * field])
+        line = scale * np.array([field, current - 1j * k * (split * width)[:, None] * field])
         for side in (side for wall, side in self.walls if wall == axis):
             held = (field if lattice.kinds[axis][side] == "pec" else current)[-side] * scale
             line = line.conj() * held / held.conj()

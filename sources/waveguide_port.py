@@ -228,7 +228,9 @@ class _Plane:
         return Stencil.stacked([Stencil.of(component, index, weight * p) for p in patterns])
 
     def current(self, patterns: np.ndarray) -> Stencil:
-        front, back = self.cell(0), self.cell(-1)
+        axis = self.section.axis
+        reaches = self.section.lattice.reaches(axis, self.section.lo[axis])
+        back, front = map(float, reaches[:: self.sign])
         both = [self.magnetic(patterns, 0) * back, self.magnetic(patterns, -1) * front]
         return Stencil.summed(both) * (1 / (ETA0 * (front + back)))
 

@@ -122,9 +122,7 @@ def _coarser(model: Model, layout: Layout, ratio: float, forced: bool) -> AutoMe
         return replace(mesh, x=x, y=y, z=z)
     cells = max(mesh.cells_per_wavelength / ratio, _FEWEST_CELLS)
     coarser = replace(mesh, cells_per_wavelength=cells)
-    if layout.small_radius:  # its features have one cell each, and the rest is all grading
-        return replace(coarser, growth=mesh.growth**ratio)
-    if not forced:
+    if not forced or layout.small_radius:  # whose features have one cell each already
         return coarser
     smallest = min(float(np.diff(lines).min()) for lines in layout.mesh)
     smallest *= mesh.cells_per_wavelength / DEFAULT_CELLS_PER_WAVELENGTH

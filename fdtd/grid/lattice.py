@@ -37,6 +37,7 @@ class Lattice:
     lines: tuple[np.ndarray, np.ndarray, np.ndarray]  # each (cells + 1,), ascending
     kinds: tuple[tuple[str, str], ...]  # of the low and high face of each axis
     cancellation: Cancellation | None = None
+    leaning: bool = False  # whether the dual mesh follows the grading; see `_splits`
 
     @cached_property
     def electrical(self) -> "Lattice":
@@ -45,7 +46,7 @@ class Lattice:
             return self
         stretch = self.cancellation.stretch
         x, y, z = (np.r_[0, np.cumsum(w * stretch(w))] for w in map(np.diff, self.lines))
-        return Lattice((x, y, z), self.kinds)
+        return Lattice((x, y, z), self.kinds, leaning=self.leaning)
 
     def stretch(
         self, axis: int, index: np.ndarray | int, index_squared: np.ndarray | float
@@ -78,17 +79,59 @@ class Lattice:
         index = np.asarray(index)
         if self.periodic(axis):
             return lines[index % last] + index // last * (lines[-1] - lines[0])
-        inside = np.clip(index, 0, last)
+        inside = np.minimum(np.maximum(index, 0), last)
         step = np.where(index < 0, lines[1] - lines[0], lines[-1] - lines[-2])
         return lines[inside] + (index - inside) * step
 
     def width(self, axis: int, index: np.ndarray | int) -> np.ndarray:
-        last = len(self.lines[axis]) - 1
-        cell = np.mod(index, last) if self.periodic(axis) else np.clip(index, 0, last - 1)
-        return np.diff(self.lines[axis])[cell]
+        return self._widths[axis].take(index, mode="wrap" if self.periodic(axis) else "clip")
+
+    @cached_property
+    def _widths(self) -> list[np.ndarray]:
+        return [np.diff(lines) for lines in self.lines]
 
     def dual_width(self, axis: int, index: np.ndarray | int) -> np.ndarray:
-        return (self.width(axis, np.asarray(index) - 1) + self.width(axis, index)) / 2
+        below, above = self.reaches(axis, index)
+        return np.asarray(below + above)
+
+    def dual_widths_within(self, axis: int, first: int, last: int) -> np.ndarray:
+        """Of the nodes from first to last, without what lies beyond those two."""
+        below, above = self.reaches(axis, np.arange(first, last + 1))
+        return np.asarray(np.r_[0, below[1:]] + np.r_[above[:-1], 0])
+
+    def reaches(self, axis: int, index: np.ndarray | int) -> tuple[np.ndarray, np.ndarray]:
+        """From nodes to the dual lines below and above them."""
+        before = np.asarray(index) - 1
+        below = self.width(axis, before) * (1 - self._split(axis, before))
+        return below, self.width(axis, index) * self._split(axis, index)
+
+    def dual_line(self, axis: int, index: np.ndarray | int) -> np.ndarray:
+        """That within each cell."""
+        return self.node(axis, index) + self.reaches(axis, index)[1]
+
+    def _split(self, axis: int, index: np.ndarray | int) -> np.ndarray:
+        splits = self._splits[axis]
+        if self.periodic(axis):
+            return splits[2 + np.mod(index, len(splits) - 4)]
+        return splits.take(np.add(index, 2), mode="clip")
+
+    @cached_property
+    def _splits(self) -> list[np.ndarray]:
+        """The part of each cell that lies below its dual line, with two more cells at each end.
+
+        Where cells change from Δ₁ to Δ₂, halves would reflect k²(Δ₂² - Δ₁²)/16 of a wave. Leaning
+        the dual lines towards the smaller cells cancels that for every k, and keeps all lengths.
+        """
+        found = []
+        for axis, count in enumerate(self.cells):
+            squares = self.width(axis, np.arange(-3, count + 3)) ** 2
+            change = np.diff(squares) / (squares[1:] + squares[:-1])
+            splits = 0.5 - self.leaning * (change[1:] + change[:-1]) / 16
+            for side, (outer, inner) in enumerate(((1, 2), (-2, -3))):
+                if self.kinds[axis][side] in ("pec", "pmc"):  # it is a mirror
+                    splits[outer] = 1 - splits[inner]
+            found.append(splits)
+        return found
 
     def centre(self, axis: int, index: np.ndarray | int) -> np.ndarray:
         return self.node(axis, index) + self.width(axis, index) / 2

@@ -52,11 +52,10 @@ class Surface:
         lattice, patches = self.lattice, []
         for slot, (u, v) in enumerate((others(axis), others(axis)[::-1])):
             cells, nodes = np.arange(lo[u], hi[u]), np.arange(lo[v], hi[v] + 1)
-            between = np.pad(lattice.width(v, nodes[:-1]), 1)
             place = {
                 axis: (lattice.node(axis, np.array([(hi if side else lo)[axis]])), np.ones(1)),
                 u: (lattice.centre(u, cells), lattice.width(u, cells)),
-                v: (lattice.node(v, nodes), (between[:-1] + between[1:]) / 2),
+                v: (lattice.node(v, nodes), lattice.dual_widths_within(v, lo[v], hi[v])),
             }
             stride = 1 if holes else self.stride
             coordinates, widths = zip(*(_strided(*place[a], stride) for a in range(3)), strict=True)

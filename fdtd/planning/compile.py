@@ -6,6 +6,7 @@ from fdtd.conventions import C0
 from fdtd.engine.problem import Drive, Problem
 from fdtd.errors import ModelError
 from fdtd.grid.stencil import Stencil
+from fdtd.model.absorption import skin_depth
 from fdtd.model.description import labelled, naming
 from fdtd.model.materials import PEC, Dielectric
 from fdtd.planning import symmetry
@@ -33,6 +34,8 @@ from fdtd.sources.pulse import (
     drive,
     waveforms,
 )
+
+SKIN_DEPTHS = 5  # after which a wave that also had to get in and out is under the usual tolerance
 
 
 def compile_plan(
@@ -96,8 +99,6 @@ def compile_plan(
         small_radius=meshed.small_radius,
     )
     axes = (stepped.axis(0), stepped.axis(1), stepped.axis(2))
-    materials = meshed.rasteriser.scene.materials
-    slowest = max(m.index(model.band) for m in materials if isinstance(m, Dielectric))
     plan = Plan(
         problem=Problem(axes, dt, meshed.media, meshed.circuit()),
         layout=layout,
@@ -106,7 +107,7 @@ def compile_plan(
         monitors=tuple(stepped.channels(stencils) for _, stencils in monitors),
         sentinels=watch,
         stride=pulse.stride,
-        crossing_steps=int(np.ceil(_crossing_time(meshed, crossing, slowest) / dt)),
+        crossing_steps=int(np.ceil(_crossing_time(meshed, crossing) / dt)),
     )
     check_memory(meshed, precision, plan)
     return plan
@@ -193,13 +194,18 @@ def _cutoffs(meshed: Meshed) -> np.ndarray:
     return np.unique(cutoffs[(cutoffs > 0) & (cutoffs < top)])
 
 
-def _crossing_time(meshed: Meshed, in_vacuum: float, slowest: float) -> float:
-    """Light is slow only over the extent of the dielectrics."""
-    scene = meshed.rasteriser.scene
+def _crossing_time(meshed: Meshed, in_vacuum: float) -> float:
+    """Light is slow only over the extent of the dielectrics, and as far as it gets in them."""
+    scene, band = meshed.rasteriser.scene, meshed.model.band
     corners = scene.part_bounds[~scene.part_is_metal & (scene.part_material > 0)].reshape(-1, 3)
     corners = np.clip(corners, *meshed.lattice.bounds)
     extent = float(np.linalg.norm(np.ptp(corners, axis=0))) if len(corners) else 0.0
-    return in_vacuum + (slowest - 1) * extent / C0
+    delays = (
+        (material.index(band) - 1) * min(extent, SKIN_DEPTHS * skin_depth(material, band))
+        for material in scene.materials
+        if isinstance(material, Dielectric)
+    )
+    return in_vacuum + max(delays) / C0
 
 
 def _lossless(meshed: Meshed) -> bool:

@@ -33,7 +33,7 @@ from fdtd.planning.dispersion import cancellation
 from fdtd.planning.domain import default_absorber, find_domain
 from fdtd.planning.drawing import Drawing, read_shapes
 from fdtd.planning.model import Model, components, gaps
-from fdtd.planning.small_models import size_requests, small_radius
+from fdtd.planning.small_models import model_bounds, size_requests, small_radius
 from fdtd.planning.vias import via_bodies
 from fdtd.planning.wire_requests import wire_requests
 from fdtd.planning.wiring import check_faces, find_wiring, solid_radius
@@ -66,7 +66,9 @@ class Meshed:
         self.small_radius = small_radius(model)
         self.fitted = self._fit()
         kinds = tuple((model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3))
-        self.lattice = Lattice(self.fitted.lines, kinds, cancellation(model, self.fitted))
+        self.lattice = Lattice(
+            self.fitted.lines, kinds, cancellation(model, self.fitted), model.conformal
+        )
         self.rasteriser = self._rasteriser()
         self.guides: dict[int, Guide] = {}
         for n, (label, port) in enumerate(labelled(model.ports, "ports")):
@@ -120,7 +122,9 @@ class Meshed:
             {model.boundaries.kind(a, s) for s in (0, 1)} <= {"pec", "pmc"} for a in range(3)
         )
         ports = tuple(p.bounds for p in model.ports if not p.gaps())
-        surround = Surround((x, y, z), ports, self.small_radius)
+        is_open = [[model.boundaries.kind(a, side) == "cpml" for a in range(3)] for side in (0, 1)]
+        occupied = np.where(is_open, model_bounds(model), [[-np.inf], [np.inf]])
+        surround = Surround((x, y, z), ports, self.small_radius, _feeds(model), occupied)
         return fit_mesh(
             model.mesh, bodies, requests, domain, model.band, mirrors, periodic, surround
         )
@@ -255,6 +259,15 @@ class Meshed:
             if loose or (id(item) in self.loads and self.loads[id(item)].open_ends):
                 found.append(f"{label} does not touch metal at both ends. Check its start and end.")
         return found
+
+
+def _feeds(model: Model) -> np.ndarray | None:
+    """The corners (2, 3) round the ports, sources and wires; None if a source has no place."""
+    wires = [item for item in model.objects if isinstance(item, Wire)]
+    boxes = [item.bounds for item in (*model.ports, *model.sources, *wires)]
+    if not boxes or any(box is None or np.isnan(box).any() for box in boxes):
+        return None
+    return bounds_of(np.concatenate(boxes))
 
 
 def mesh_model(

@@ -1,10 +1,12 @@
 """How finely a mesh samples the shortest waves in a model."""
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fdtd.conventions import C0
+from fdtd.model.absorption import skin_depth
 from fdtd.model.description import labelled
 from fdtd.model.materials import Dielectric
 from fdtd.model.shape import Shape
@@ -43,6 +45,7 @@ class Resolution(NamedTuple):
 def resolution(simulation: "Model", mesh: tuple[np.ndarray, ...]) -> Resolution:
     """`mesh` holds the lines along x, y and z, in m."""
     top = simulation.band[1]
+    graded = getattr(simulation.mesh, "cells_per_wavelength", None)
     found = [Resolution(C0 / top / max(np.diff(lines).max() for lines in mesh), "free space", top)]
     for label, item in labelled(simulation.objects, "objects"):
         if isinstance(item, Shape) and isinstance(item.material, Dielectric):
@@ -50,6 +53,8 @@ def resolution(simulation: "Model", mesh: tuple[np.ndarray, ...]) -> Resolution:
             spans = zip(mesh, *item.bounds, strict=True)
             # A cell counts for as much of it as the object fills.
             largest = max(np.diff(np.clip(lines, lo, hi)).max() for lines, lo, hi in spans)
+            if graded and math.isfinite(skin_depth(item.material, simulation.band)):
+                largest = min(largest, wavelength / graded)  # it is coarser only where waves fade
             if largest > 0:
                 found.append(Resolution(wavelength / largest, label, top))
     return min(found, key=lambda each: round(each.cells_per_wavelength, 6))

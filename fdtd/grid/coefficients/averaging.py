@@ -36,7 +36,7 @@ def average(
         for other in (b, c)
     )
     index = np.arange(block.lo[axis], block.hi[axis] + 1)
-    ends = lattice.node(axis, index) if component < 3 else lattice.centre(axis, index - 1)
+    ends = lattice.node(axis, index) if component < 3 else lattice.dual_line(axis, index - 1)
     rays = block.cast(axis, u + 0.61 * lattice.tolerance, v + 0.37 * lattice.tolerance, ends[-1])
     slot = np.full(len(value), -1)
     slot[tracked] = np.arange(len(tracked))
@@ -56,8 +56,9 @@ def _samples(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Where the rays cross this axis, and each one's share of its element: (elements, rays)."""
     index = block.indices(axis)
-    above = block.lattice.width(axis, index)[:, None] / 2
-    below = above if between_lines else block.lattice.width(axis, index - 1)[:, None] / 2
+    half = block.lattice.width(axis, index) / 2
+    reaches = (half, half) if between_lines else block.lattice.reaches(axis, index)
+    below, above = (each[:, None] for each in reaches)
     middle = (block.lattice.centre if between_lines else block.lattice.node)(axis, index)[:, None]
     fraction = np.arange(per_half + 1) / per_half
     limits = np.hstack([middle - below * fraction[::-1], middle + above * fraction[1:]])

@@ -15,8 +15,9 @@ from fdtd.grid.coefficients.cut_edges import FREE, CutEdges, cut_edges
 from fdtd.grid.coefficients.cut_faces import CutFaces, cut_faces
 from fdtd.grid.coefficients.interfaces import Surfaces, interface_factors, slanted_surfaces
 from fdtd.grid.coefficients.off_lines import off_line_boxes, parts_around
-from fdtd.grid.coefficients.posts import Posts, correct_posts, posts_in
+from fdtd.grid.coefficients.posts import Posts, correct_posts, posts_in, without_posts
 from fdtd.grid.coefficients.rims import Rims, correct_corners, correct_rims, find_rims
+from fdtd.grid.coefficients.sharing import Sharing
 from fdtd.grid.coefficients.slow_media import stretch_media
 from fdtd.grid.coefficients.thin_metal import settle
 from fdtd.grid.coefficients.thin_metal.measures import measure_to_feet
@@ -79,6 +80,10 @@ class Rasteriser:
     def _surface_terms(self) -> dict[int, SurfaceTerms]:
         materials = enumerate(self.scene.materials)
         return {n: m.surface_terms(self.band) for n, m in materials if isinstance(m, Metal)}
+
+    @cached_property
+    def sharing(self) -> Sharing:
+        return Sharing(self.lattice)
 
     @cached_property
     def rims(self) -> Rims:
@@ -165,8 +170,9 @@ class Rasteriser:
         inverse /= sharpened
         if self.conformal and len((rims := self.rims.near(block)).point):
             scale = self._dispersion_size(Terms.joined(terms), medium)
-            correct_rims(block, rims, edges, inverse, scale, faces.wall)
-            correct_corners(block, rims.corners, edges, inverse)
+            plain = without_posts(edges, posts)
+            correct_rims(block, rims, plain, inverse, scale, faces.wall)
+            correct_corners(block, rims.corners, plain, inverse)
         for each in posts:
             correct_posts(block, each, edges, inverse, faces)
         terms += self._surface_losses(block, faces, inverse, present)

@@ -9,37 +9,38 @@ larger neighbour, which holds nearly the same H, so the wall does not move.
 import numpy as np
 
 from fdtd.grid.coefficients.cut_edges import step
-from fdtd.grid.raycast.block import Block
+from fdtd.grid.coefficients.sharing import rates
 from fdtd.machine.compiling import compiled
 
+Axes = tuple[np.ndarray, np.ndarray, np.ndarray]
 
-def limit_rate(block: Block, inverse: np.ndarray, area: np.ndarray, highest: float) -> None:
+
+def limit_rate(sizes: Axes, inverse: np.ndarray, area: np.ndarray, highest: float) -> None:
     """Lower 1/μ in `inverse` until no cell has (ω/c)² above `highest`.
 
     `inverse` (6, ni, nj, nk) and `area` (3, ni, nj, nk) are those of `Cells`; `highest` is in 1/m².
+    `sizes` are those of `Sharing`.
     """
-    widths = [block.lattice.electrical.width(axis, block.indices(axis)) for axis in range(3)]
-    fastest = sum(4 / width.min() ** 2 for width in widths)
+    x, y, z = map(rates, sizes)
+    fastest = x.max() + y.max() + z.max()
     if float(inverse[:3].max() * inverse[3:].max()) * fastest <= highest * 1.000001:
         return
-    allowed = _allowed(inverse, highest, *widths)
+    allowed = _allowed(inverse, highest, sizes, (x, y, z))
     if np.array_equal(allowed, inverse[3:]):
         return
-    _borrow(inverse, allowed, area, *widths)
-    inverse[3:] = _allowed(inverse, highest, *widths)
+    _borrow(inverse, allowed, area, sizes[0][0], sizes[1][0], sizes[2][0])
+    inverse[3:] = _allowed(inverse, highest, sizes, (x, y, z))
 
 
 @compiled
-def _allowed(
-    inverse: np.ndarray, highest: float, dx: np.ndarray, dy: np.ndarray, dz: np.ndarray
-) -> np.ndarray:
+def _allowed(inverse: np.ndarray, highest: float, sizes: Axes, empty: Axes) -> np.ndarray:
     allowed = inverse[3:].copy()
     matrix, work = np.empty((6, 6)), np.empty((6, 6))
     reluctance, scale = np.empty(6), np.empty(6)
-    x, y, z = 4 / (dx * dx), 4 / (dy * dy), 4 / (dz * dz)
-    for i in range(len(dx) - 1):
-        for j in range(len(dy) - 1):
-            for k in range(len(dz) - 1):
+    (x, y, z), size = empty, np.empty((3, 3))
+    for i in range(len(x) - 1):
+        for j in range(len(y) - 1):
+            for k in range(len(z) - 1):
                 edge = face = np.float32(0)
                 for d in range(2):
                     face = max(face, inverse[3, i + d, j, k], inverse[4, i, j + d, k])
@@ -50,7 +51,13 @@ def _allowed(
                 if edge * face * (x[i] + y[j] + z[k]) <= highest * 1.000001:
                     continue
                 at = (i, j, k)
-                _cell_matrix(inverse, at, (dx[i], dy[j], dz[k]), matrix, reluctance)
+                for n in range(3):
+                    size[0, n], size[1, n], size[2, n] = (
+                        sizes[0][n, i],
+                        sizes[1][n, j],
+                        sizes[2][n, k],
+                    )
+                _cell_matrix(inverse, at, size, matrix, reluctance)
                 if _stable(matrix, np.inf, highest, scale, work):
                     continue
                 low, high = 0.0, highest
@@ -71,23 +78,25 @@ def _allowed(
 def _cell_matrix(
     inverse: np.ndarray,
     at: tuple[int, int, int],
-    size: tuple[float, float, float],
+    size: np.ndarray,
     matrix: np.ndarray,
     reluctance: np.ndarray,
 ) -> None:
-    """Face 2a + s is normal to axis a, on side s. Its curl is taken about the outward normal."""
-    volume = size[0] * size[1] * size[2]
+    """Face 2a + s is normal to axis a, on side s. Its curl is taken about the outward normal.
+
+    `size` holds, for each axis, the cell's width and its shares of its two nodes.
+    """
+    volume = size[0, 0] * size[1, 0] * size[2, 0]
     for f in range(6):
-        reluctance[f] = (
-            inverse[3 + f // 2][step(at, f // 2, f & 1)] * size[f // 2] ** 2 / volume / 2
-        )
+        a, s = f // 2, f & 1
+        reluctance[f] = inverse[3 + a][step(at, a, s)] * size[a, 1 + s] * size[a, 0] / volume
     matrix[:] = 0
     for axis in range(3):
         b, c = (axis + 1) % 3, (axis + 2) % 3
         for sb in range(2):
             for sc in range(2):
                 edge = inverse[axis][step(step(at, b, sb), c, sc)]
-                elastance = edge * 4 * size[axis] ** 2 / volume
+                elastance = edge * size[axis, 0] / (size[b, 1 + sb] * size[c, 1 + sc])
                 f, g = 2 * b + sb, 2 * c + sc
                 matrix[f, f] += reluctance[f] * elastance
                 matrix[g, g] += reluctance[g] * elastance

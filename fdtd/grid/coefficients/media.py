@@ -13,6 +13,7 @@ from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.model.body import bounds_of
 
 REACH = MARGIN + 3  # the limiter looks three cells further
+DIELECTRIC_REACH = 5  # where there is no metal, of which it then looks one
 
 
 class Insert(Protocol):
@@ -38,10 +39,14 @@ class MediaBuilder:
         stepped = self.stepped
         lo, hi = stepped.start + block_lo, stepped.start + block_hi
         inserts = [i for i in self.inserts if _meet(*self._wrapped(*i.box), lo - REACH, hi + REACH)]
-        busy = self._busy_box(lo, hi, inserts)
+        parts = self.rasteriser.block(lo - REACH, hi + REACH).parts
+        plain = not (inserts or len(self.rasteriser.vias) or any(self._padded_walls()))
+        plain &= not self.rasteriser.scene.part_is_metal[parts].any()
+        reach = DIELECTRIC_REACH if plain else REACH
+        busy = self._busy_box(lo, hi, inserts, reach)
         inverse, terms = None, Terms()
         if busy is not None:
-            cells = self._cells(*busy, inserts)
+            cells = self._cells(*busy, inserts, reach)
             inverse = np.ones((6, *(hi - lo)), np.float32)
             box = (slice(a, b) for a, b in zip(busy[0] - lo, busy[1] - lo, strict=True))
             inverse[:, *box] = cells.inverse
@@ -60,12 +65,12 @@ class MediaBuilder:
         return Media(inverse, terms)
 
     def _busy_box(
-        self, lo: np.ndarray, hi: np.ndarray, inserts: list[Insert]
+        self, lo: np.ndarray, hi: np.ndarray, inserts: list[Insert], reach: int
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """The part of the block that may be other than empty space."""
         lattice, scene = self.stepped.lattice, self.rasteriser.scene
         boxes = [self._wrapped(*insert.box) for insert in inserts]
-        parts = self.rasteriser.block(lo - REACH, hi + REACH).parts & (scene.part_material > 0)
+        parts = self.rasteriser.block(lo - reach, hi + reach).parts & (scene.part_material > 0)
         if len(corners := np.r_[scene.part_bounds[parts], self.rasteriser.vias.bounds]):
             first, last = lattice.span(bounds_of(corners))
             first, last = np.where(first <= 0, lo, first), np.where(last >= lattice.cells, hi, last)
@@ -74,8 +79,8 @@ class MediaBuilder:
             boxes.append((lo, hi))
         if not boxes:
             return None
-        first = np.maximum(np.min([box[0] for box in boxes], axis=0) - REACH, lo)
-        last = np.minimum(np.max([box[1] for box in boxes], axis=0) + REACH, hi)
+        first = np.maximum(np.min([box[0] for box in boxes], axis=0) - reach, lo)
+        last = np.minimum(np.max([box[1] for box in boxes], axis=0) + reach, hi)
         return (first, last) if np.all(first < last) else None
 
     def _wrapped(self, lo: np.ndarray, hi: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,8 +93,8 @@ class MediaBuilder:
         kinds, padding = self.stepped.lattice.kinds, self.stepped.padding
         return [(a, s) for a in range(3) for s in (0, 1) if padding[a, s] and kinds[a][s] == "pec"]
 
-    def _cells(self, lo: np.ndarray, hi: np.ndarray, inserts: list[Insert]) -> Cells:
-        block = self.rasteriser.block(lo - REACH, hi + REACH)
+    def _cells(self, lo: np.ndarray, hi: np.ndarray, inserts: list[Insert], reach: int) -> Cells:
+        block = self.rasteriser.block(lo - reach, hi + reach)
         cells = self.rasteriser.cells(block)
         for axis, side in self._padded_walls():
             node = side * int(self.stepped.lattice.cells[axis])
@@ -99,7 +104,8 @@ class MediaBuilder:
         inverse = cells.inverse.reshape(-1)
         terms = cells.terms[inverse[cells.terms.ids] > 0]
         before = inverse[terms.ids]
-        limit_rate(block, cells.inverse, cells.area, self.highest)
+        x, y, z = (self.rasteriser.sharing.sizes(axis, block.indices(axis)) for axis in range(3))
+        limit_rate((x, y, z), cells.inverse, cells.area, self.highest)
         # A wall's loss must not grow with the inductance that its face is given.
         terms = replace(terms, weight=terms.weight * (inverse[terms.ids] / before))
         cells.terms = Terms.joined([terms, cells.stretch]) if inserts else terms

@@ -6,6 +6,7 @@ import numpy as np
 
 from fdtd.conventions import C0
 from fdtd.grid.coefficients.cells import Rasteriser
+from fdtd.grid.coefficients.sharing import rates
 from fdtd.model.body import bounds_of
 
 SAFETY = 0.995
@@ -16,14 +17,16 @@ SHARP_EDGES = 0.88
 
 
 class Limit(NamedTuple):
-    """The smallest cell (3,) in metres of some region, and the share of its step that is kept."""
+    """The smallest cell (3,) in metres of some region, the (ω/c)² that each axis has there in
+    empty space, and the share of that step that is kept."""
 
     cell: np.ndarray
+    rates: np.ndarray
     share: float
 
     @property
     def rate(self) -> float:
-        return float(4 * np.sum(self.cell**-2.0)) / self.share**2
+        return float(self.rates.sum()) / self.share**2
 
 
 def field_rate(rasteriser: Rasteriser) -> float:
@@ -33,25 +36,24 @@ def field_rate(rasteriser: Rasteriser) -> float:
 
 def field_limit(rasteriser: Rasteriser) -> Limit:
     lattice, scene = rasteriser.lattice, rasteriser.scene
-    limits = [Limit(_smallest(rasteriser, lattice.bounds), 1.0)]
+    limits = [_limit(rasteriser, lattice.bounds, 1.0)]
     metal = scene.part_is_metal
     if metal.any() and rasteriser.conformal:
         shaping = (metal | (scene.part_material == 0))[scene.part]
         for chosen, share in ((shaping, SHARP_EDGES), (shaping & ~rasteriser.on_lines, CUT_CELLS)):
             if chosen.any():
                 bounds = bounds_of(scene.bounds[:, chosen])
-                limits.append(Limit(_smallest(rasteriser, bounds), share))
+                limits.append(_limit(rasteriser, bounds, share))
     if len(rasteriser.vias):
-        limits.append(Limit(_smallest(rasteriser, bounds_of(rasteriser.vias.bounds)), CUT_CELLS))
+        limits.append(_limit(rasteriser, bounds_of(rasteriser.vias.bounds), CUT_CELLS))
     return max(limits, key=lambda limit: limit.rate)
 
 
-def _smallest(rasteriser: Rasteriser, bounds: np.ndarray) -> np.ndarray:
-    lattice = rasteriser.lattice
-    lo, hi = lattice.span(bounds)
-    return np.array(
-        [lattice.electrical.width(a, np.arange(lo[a] - 1, hi[a] + 1)).min() for a in range(3)]
-    )
+def _limit(rasteriser: Rasteriser, bounds: np.ndarray, share: float) -> Limit:
+    lo, hi = rasteriser.lattice.span(bounds)
+    sizes = [rasteriser.sharing.sizes(a, np.arange(lo[a] - 1, hi[a] + 1)) for a in range(3)]
+    smallest, fastest = np.transpose([(each[0].min(), rates(each).max()) for each in sizes])
+    return Limit(smallest, fastest, share)
 
 
 def time_step(rate: float) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdtd.grid.mesher import rules
-from fdtd.grid.mesher.grading import Demand, SizeField, grade
+from fdtd.grid.mesher.grading import Demand, Growth, SizeField, grade
 from fdtd.grid.mesher.marks import OTHER, SHEET_PLANE, Mark
 from fdtd.grid.requests import Centre
 
@@ -26,18 +26,20 @@ class Axis:
     marks: list[Mark]  # ascending, from one end of the domain to the other
     demands: list[Demand]
     centres: list[Centre]
-    slope: float
+    growth: Growth
     smallest: float
     rounding: float
     mirror: float | None
     periodic: bool
 
     def field(self) -> SizeField:
-        demands = self.demands
+        demands, growth = self.demands, self.growth
         if (plane := self.mirror) is not None:
             demands = demands + [
                 each._replace(lo=2 * plane - each.hi, hi=2 * plane - each.lo) for each in demands
             ]
+            reach = max(plane - growth.lo, growth.hi - plane)
+            growth = growth._replace(lo=plane - reach, hi=plane + reach)
         if self.periodic:
             period = self.marks[-1].position - self.marks[0].position
             demands = [
@@ -45,7 +47,7 @@ class Axis:
                 for shift in (0, -period, period)
                 for each in demands
             ]
-        return SizeField(demands, self.slope)
+        return SizeField(demands, growth)
 
     def mesh(self) -> tuple[np.ndarray, Finest]:
         """The lines, (n,) ascending in metres, and the smallest cell."""
@@ -148,7 +150,7 @@ class Axis:
             fits = narrowest * (1 - 1e-9) <= width <= widest * (1 + 1e-9)
             if fits and all(rest >= room * (1 - 1e-9) for rest in rests):
                 beside = [rest / math.ceil(rest / cell - 1e-6) for rest in rests]
-                smooth = all(width <= math.exp(self.slope) * other for other in beside)
+                smooth = all(width <= math.exp(self.growth.slope) * other for other in beside)
                 choices.append((smooth, width))
         return max(choices)[1] if choices else None
 

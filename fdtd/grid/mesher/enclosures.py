@@ -17,6 +17,9 @@ class Surround(NamedTuple):
     closed: tuple[bool, bool, bool] = (False, False, False)  # each axis, at both its ends
     ports: tuple[np.ndarray, ...] = ()  # the rectangle (2, 3) of each port on a guide, in metres
     small_radius: float = 0.0  # in m, of a model that is a tiny part of a wavelength; else 0
+    feeds: np.ndarray | None = None  # (2, 3) corners in m round sources and wires, if they have any
+    # (2, 3) corners in m, beyond which lies only empty space up to an open face; else infinite
+    occupied: np.ndarray = np.array([[-np.inf] * 3, [np.inf] * 3])
 
 
 def cavities(layout: Layout, surround: Surround) -> np.ndarray:

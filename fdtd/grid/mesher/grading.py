@@ -25,21 +25,35 @@ class Demand(NamedTuple):
     label: str
 
 
+class Growth(NamedTuple):
+    """Cells grow by the ratio exp(slope) from one to the next, and faster outside lo to hi."""
+
+    slope: float
+    outer_slope: float = 0.0
+    lo: float = -math.inf
+    hi: float = math.inf
+
+    def ramp(self, x: np.ndarray) -> np.ndarray:
+        """Its integral along the axis."""
+        return self.slope * x + (self.outer_slope - self.slope) * (x - np.clip(x, self.lo, self.hi))
+
+    def at(self, x: ArrayLike) -> np.ndarray:
+        return np.where(np.clip(x, self.lo, self.hi) == x, self.slope, self.outer_slope)
+
+
 class SizeField:
-    """The largest cell allowed at each coordinate: the least of size + slope × distance.
+    """The largest cell allowed at each coordinate: the least of size + slope × distance."""
 
-    Cells laid out by it grow by the ratio exp(slope) from one to the next.
-    """
-
-    def __init__(self, demands: list[Demand], slope: float) -> None:
-        self.demands, self.slope = demands, slope
+    def __init__(self, demands: list[Demand], growth: Growth) -> None:
+        self.demands, self.growth = demands, growth
         self._lo, self._hi, self._size = np.array([each[:3] for each in demands]).T
-        x = np.unique([self._lo, self._hi])
+        bends = np.clip([growth.lo, growth.hi], self._lo.min(), self._hi.max())
+        x = np.unique(np.r_[self._lo, self._hi, bends])
         first, last = np.searchsorted(x, [self._lo, self._hi]).tolist()
         at, plateau = np.full(len(x), np.inf), np.full(len(x) - 1, np.inf)
         for k in np.argsort(-self._size).tolist():
             at[first[k] : last[k] + 1] = plateau[first[k] : last[k]] = self._size[k]
-        ramp = slope * (x - x[0])
+        ramp, slope = growth.ramp(x) - growth.ramp(x[0]), growth.at((x[1:] + x[:-1]) / 2)
         from_below = np.minimum.accumulate(at - ramp) + ramp
         from_above = np.minimum.accumulate((at + ramp)[::-1])[::-1] - ramp
         at = np.minimum(from_below, from_above)
@@ -56,8 +70,8 @@ class SizeField:
 
     def cause(self, x: float) -> str:
         """The label of the demand that rules at x."""
-        distance = np.maximum(np.maximum(self._lo - x, x - self._hi), 0)
-        return self.demands[int(np.argmin(self._size + self.slope * distance))].label
+        rise = self.growth.ramp(np.clip(x, self._lo, self._hi)) - self.growth.ramp(np.array(x))
+        return self.demands[int(np.argmin(self._size + abs(rise)))].label
 
     def steps(self, fixed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The field as a fine staircase: limits, which include `fixed`, and the size between.
@@ -67,7 +81,7 @@ class SizeField:
         x = np.union1d(fixed, self._x[(self._x > fixed[0]) & (self._x < fixed[-1])])
         size = self.at(x)
         growth = np.log(size[1:] / size[:-1])
-        pieces = np.maximum(np.ceil(np.abs(growth) * 8 / self.slope - _SLACK), 1).astype(int)
+        pieces = np.maximum(np.ceil(np.abs(growth) * 8 / self.growth.slope - _SLACK), 1).astype(int)
         k = np.repeat(np.arange(len(pieces)), pieces)
         share = (np.arange(len(k)) - np.repeat(np.cumsum(pieces) - pieces, pieces)) / pieces[k]
         sloped = np.where(pieces > 1, growth, 1)[k]
@@ -93,16 +107,17 @@ def grade(
     # A short interval has smaller cells than the field asked for; its neighbours must follow.
     eased: list[list[Demand]] = [[] for _ in fills]
     for _ in range(_SMOOTHING_ROUNDS):
-        jumps = _jumps(fills, math.exp(field.slope), periodic=periodic)
+        jumps = _jumps(fills, field.growth, periodic=periodic)
         jumps = [jump for jump in jumps if jump[0] not in settled]
         if not jumps:
             break
         for k, position, first_cell in jumps:
-            at_line = first_cell * field.slope / math.expm1(field.slope)
+            slope = float(field.growth.at(position))
+            at_line = first_cell * slope / math.expm1(slope)
             eased[k].append(Demand(position, position, at_line, ""))
         for k in {jump[0] for jump in jumps}:
             (a, b), fill = limits[k], fills[k]
-            refill = _refill(x[a : b + 1], size[a:b], eased[k], field.slope, smallest)
+            refill = _refill(x[a : b + 1], size[a:b], eased[k], field.growth, smallest)
             unchanged = len(refill) == len(fill) and np.allclose(
                 np.diff(refill), np.diff(fill), 1e-4, 0
             )
@@ -114,9 +129,9 @@ def grade(
 
 
 def _refill(
-    x: np.ndarray, size: np.ndarray, eased: list[Demand], slope: float, smallest: float
+    x: np.ndarray, size: np.ndarray, eased: list[Demand], growth: Growth, smallest: float
 ) -> np.ndarray:
-    ramps = SizeField([Demand(x[0], x[-1], size.max(), ""), *eased], slope)
+    ramps = SizeField([Demand(x[0], x[-1], size.max(), ""), *eased], growth)
     finer, ramp = ramps.steps(x)
     own = size[np.searchsorted(x, finer[:-1], side="right").clip(1, len(size)) - 1]
     return _fill(finer, np.minimum(own, ramp), smallest)
@@ -146,7 +161,7 @@ def _fill(x: np.ndarray, size: np.ndarray, smallest: float) -> np.ndarray:
 
 
 def _jumps(
-    fills: list[np.ndarray], growth: float, *, periodic: bool
+    fills: list[np.ndarray], allowed: Growth, *, periodic: bool
 ) -> list[tuple[int, float, float]]:
     """Where an interval starts too coarsely: its index, the line, and the cell wanted there."""
     jumps = []
@@ -157,6 +172,7 @@ def _jumps(
             (fills[above][1] - fills[above][0], above, fills[above][0]),
         ]
         (fine, _, _), (coarse, k, position) = sorted(sides)
+        growth = math.exp(allowed.at(position))
         # Halving a lone cell helps only if it is over √2 times its neighbour.
         limit = max(growth, math.sqrt(2)) if len(fills[k]) == 2 else growth
         if coarse > 1.01 * limit * fine:

@@ -15,6 +15,13 @@ CELLS_ACROSS_DOMAIN = 2
 BULK_THICKNESS = 0.125  # of the wavelength in it
 BULK_CELL = 2 / 3  # of the cell that this wavelength alone would give; nearer 1 in a foam
 
+# In a lossy body it dies away instead. Cells, in those of its wavelength, by their distance from
+# the feeds and the metal, in skin depths.
+LOSSY_CELLS = ((0.5, 1.0), (1.0, 1.25), (2.0, 1.6), (math.inf, 2.0))
+CELLS_IN_LOSSY_GAP = 4  # along its surface, in the distance to those, since that smooths the field
+MOST_SIDEWAYS = 3.0  # times the cells along its normal
+FEWEST_LOSSY_CELLS = 5  # a wavelength, at any resolution; with fewer its surface would be a mirror
+
 # Within metal walls, waves pass the same place again and again, and every error adds up.
 CAVITY_CELL = 0.7  # of the largest cell in its filling
 LARGEST_CAVITY = 3.0  # wavelengths across, on average: in a larger one no mode stands alone
@@ -68,5 +75,9 @@ NOTABLE_SHIFT = 0.02  # of the local cell: a longer move is warned of
 
 # Lines and grading
 CROWDING = 0.5  # of the local cell: an optional line nearer than this to another is dropped
+MARGIN_GROWTH = 2.0  # the power of the growth that holds in a margin
+NEAR_CELLS = 2.0  # of those at the model's surface: how far from it that begins
+STEEPEST_GROWTH = 2.0  # unless the user asks for more
+SPLIT_FLOOR = 0.62  # of the finest cell wanted: a mesh coarser than the default cuts none finer
 GRADING_FLOOR = 0.75  # of an axis's smallest cell: smoothing never cuts finer
 MOST_CELLS_ON_AXIS = 200_000

@@ -12,11 +12,13 @@ from fdtd.grid.mesher.boxes import extents, merged_intervals, touching
 from fdtd.grid.mesher.curves import CONCAVE, CONVEX, RIM
 from fdtd.grid.mesher.enclosures import Surround, cavities, guides, obstacles
 from fdtd.grid.mesher.features import EDGE, FACE, RIDGE, SHEET, Walls
-from fdtd.grid.mesher.grading import Demand, SizeField
-from fdtd.grid.mesher.layout import LAYER, OTHER_GAP, STRIP, THICKNESS, Layout
+from fdtd.grid.mesher.grading import Demand, Growth, SizeField
+from fdtd.grid.mesher.layout import LAYER, METAL_GAP, OTHER_GAP, STRIP, THICKNESS, Layout
+from fdtd.grid.mesher.lossy import lossy_cells
 from fdtd.grid.mesher.slots import Narrows, find_narrows
 from fdtd.grid.mesher.tilted import tilted_features
 from fdtd.grid.requests import Even, Request, Size
+from fdtd.model.absorption import skin_depth
 from fdtd.model.materials import Dielectric
 from fdtd.model.topology import groups
 
@@ -47,13 +49,21 @@ class Sizes:
     ) -> None:
         self.layout, self.cell = layout, default_cell(settings, band)
         self.scale = rules.DEFAULT_CELLS_PER_WAVELENGTH / settings.cells_per_wavelength
-        self.slope = math.log(settings.growth) * min(self.scale, 1)
+        slope = math.log(settings.growth)
+        steepest = max(slope, math.log(rules.STEEPEST_GROWTH))
+        inner = min(slope * self.scale, steepest)
+        self._growth = Growth(inner, min(inner * rules.MARGIN_GROWTH, steepest))
+        self._surround = surround
         self._demands: list[dict[tuple[float, float], tuple[float, str]]] = [{}, {}, {}]
         self._vacuum_wavelength = C0 / band[1]
         materials = {body.material for body in layout.bodies}
         index = {m: m.index(band) if isinstance(m, Dielectric) else 1.0 for m in materials}
         self._index = np.array([index[body.material] for body in layout.bodies])
-        self._for_materials(limited=self.cell == settings.largest_cell)
+        depth = {m: skin_depth(m, band) for m in materials}
+        self._for_materials(
+            np.array([depth[body.material] for body in layout.bodies]),
+            limited=self.cell == settings.largest_cell,
+        )
         self._of_materials = [self.demands(axis) for axis in range(3)]
         for each in requests:
             if isinstance(each, Size) and not isinstance(each, Even):
@@ -80,6 +90,20 @@ class Sizes:
             size = max(size * self.scale, smallest)
             found.append(Demand(lo - size, hi + size, size, label))
         return found + (self._of_materials[axis] if smallest else [])
+
+    def floor(self, axis: int) -> float:
+        """A coarse mesh does not halve its time step for a line, or to split a span, that a fine
+        feature all but does without."""
+        finest = min(size for size, _ in self._demands[axis].values())
+        return rules.SPLIT_FLOOR * finest * self.scale * (self.scale > 1 and finest < self.cell / 4)
+
+    def growth(self, axis: int) -> Growth:
+        """In a margin the near fields have faded within a few cells, and only waves are left."""
+        ends = self._surround.occupied[:, axis]
+        beyond = ends + rules.NEAR_CELLS * np.array([-1, 1]) * SizeField(
+            self.demands(axis), Growth(self._growth.slope)
+        ).at(ends)
+        return self._growth._replace(lo=float(beyond[0]), hi=float(beyond[1]))
 
     def _add(self, axis: int, lo: float, hi: float, size: float, label: str) -> None:
         start, end = self.layout.domain[:, axis].tolist()
@@ -132,7 +156,13 @@ class Sizes:
         least = np.where(self._is_long(width, run, boxes), width, np.inf)
         return np.maximum(size, np.minimum(self._printed_cell(boxes), least))
 
-    def _for_materials(self, *, limited: bool) -> None:
+    def _spared(self, size: np.ndarray, width: np.ndarray) -> np.ndarray:
+        """Cells across strips and laminates buy the least for their cost, since they set the time
+        step. So a mesh that is coarser than the default gives them up twice as fast."""
+        return np.maximum(size, np.minimum(size * self.scale, width / self.scale))
+
+    def _for_materials(self, depths: np.ndarray, *, limited: bool) -> None:
+        """`depths` (bodies,) are the skin depths, in m."""
         layout = self.layout
         wavelength = self._vacuum_wavelength / self._index
         inside = (layout.bounds[:, 0] > layout.domain[0]) | (layout.bounds[:, 1] < layout.domain[1])
@@ -144,9 +174,16 @@ class Sizes:
         for axis, (lo, hi) in enumerate(layout.domain.T.tolist()):
             self._add(axis, lo, hi, self.cell, "largest_cell" if limited else "the wavelength")
             self._add(axis, lo, hi, (hi - lo) / rules.CELLS_ACROSS_DOMAIN, "the domain's width")
-            for k in np.flatnonzero((self._index > 1) & layout.in_domain(layout.bounds)).tolist():
-                start, end = layout.bounds[k, :, axis].tolist()
-                self._add(axis, start, end, cells[k], f"the wavelength in {self._label(k)}")
+        for k in np.flatnonzero((self._index > 1) & layout.in_domain(layout.bounds)).tolist():
+            label, feeds = f"the wavelength in {self._label(k)}", self._surround.feeds
+            if feeds is not None and np.isfinite(depths[k]):
+                own = wavelength[k] / rules.DEFAULT_CELLS_PER_WAVELENGTH
+                largest = wavelength[k] / rules.FEWEST_LOSSY_CELLS / self.scale
+                for boxes, sizes in lossy_cells(layout, k, feeds, depths, own, largest):
+                    self._add_many(boxes, sizes, label)
+            else:
+                for axis, (start, end) in enumerate(layout.bounds[k].T.tolist()):
+                    self._add(axis, start, end, cells[k], label)
 
     def _for_pairs(self, thin: float, flat_cell: float) -> None:
         """Flat metal and its laminates ask for no cell under `flat_cell`, but one a feature."""
@@ -169,6 +206,11 @@ class Sizes:
         is_flat = layout.is_metal & (extents(layout.bounds).min(axis=1) <= layout.rounding)
         flat = (is_flat | layout.is_printed)[walls.body[pairs.wall]].all(axis=1)
         size[flat] = np.maximum(size, np.minimum(flat_cell, pairs.width))[flat]
+        spared = flat & np.isin(pairs.kind, (STRIP, LAYER))
+        size[spared] = self._spared(size[spared], pairs.width[spared])
+        # With one cell in a gap the coupling across it is a tenth out, so a coarse mesh keeps two.
+        kept = flat & (pairs.kind == METAL_GAP) & (pairs.width > 2 * size)
+        size[kept] = np.minimum(size, pairs.width / 2 / self.scale)[kept]
         # Metal that reaches the boundary continues beyond it, so it is not thin.
         continues = layout.on_boundary(walls.box)[pairs.wall].any(axis=1)
         wanted = (size < self.cell) & ~(continues & (pairs.kind == THICKNESS))
@@ -218,7 +260,9 @@ class Sizes:
                 label = f"the gap between {self._label(walls.body[k])} and the domain's face"
                 size = gap[k] / rules.CELLS_ACROSS_FEATURE
                 if layout.is_printed[walls.body[k]]:
-                    size = self._eased(size, gap[k], narrow[k], walls.box[[k]])[0]
+                    size = self._spared(
+                        self._eased(size, gap[k], narrow[k], walls.box[[k]]), gap[k]
+                    )[0]
                 self._add(walls.axis[k], position[k], face[k], size, label)
 
     def _for_curves(self) -> None:
@@ -297,7 +341,7 @@ class Sizes:
         straight = (extents(edges.box) <= self.layout.rounding) & (edges.kind == EDGE)[:, None]
         straight &= (straight.sum(axis=1) == 2)[:, None]
         for axis in range(3):
-            field = SizeField(self.demands(axis), self.slope)
+            field = SizeField(self.demands(axis), Growth(self._growth.slope))
             here = field.at(edges.box[:, 0, axis]) / self.scale
             size = np.where(straight[:, axis], np.minimum(size, aspect * here), size)
         for k, axis in np.argwhere(straight).tolist():
@@ -305,7 +349,7 @@ class Sizes:
 
     def _for_even_cells(self, wish: Even) -> None:
         ends = self.layout.bounds[:, :, wish.axis]
-        field = SizeField(self.demands(wish.axis), self.slope)
+        field = SizeField(self.demands(wish.axis), Growth(self._growth.slope))
         largest = field.at(np.linspace(ends.min(), ends.max(), 101)).max() / self.scale
         self._add(wish.axis, wish.lo, wish.hi, max(largest, wish.size), wish.label)
 

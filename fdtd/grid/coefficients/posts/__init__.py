@@ -5,7 +5,13 @@ with which that solution, about the true centres, obeys the grid's equations. So
 radius, and acts from its true place, wherever it lies in its cell.
 """
 
-from fdtd.grid.coefficients.posts.columns import Posts, is_resolved, posts_in, raise_posts
+from fdtd.grid.coefficients.posts.columns import (
+    Posts,
+    is_resolved,
+    posts_in,
+    raise_posts,
+    without_posts,
+)
 from fdtd.grid.coefficients.posts.corrections import correct_posts
 
-__all__ = ["Posts", "correct_posts", "is_resolved", "posts_in", "raise_posts"]
+__all__ = ["Posts", "correct_posts", "is_resolved", "posts_in", "raise_posts", "without_posts"]

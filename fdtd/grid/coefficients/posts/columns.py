@@ -25,6 +25,7 @@ class Posts(NamedTuple):
     levels: np.ndarray  # (vias, 2) the first and last node along the axis
     seats: np.ndarray  # (m, 3) a via, and a node of its column along the two other axes
     lines: tuple[np.ndarray, np.ndarray]  # of those axes, from BORDER before the block
+    dual_lines: tuple[np.ndarray, np.ndarray]  # likewise, each above its line
     # These are over the nodes of the columns, level by level, within the block.
     via: np.ndarray
     node: np.ndarray  # (n, 3)
@@ -79,6 +80,10 @@ def _posts(block: Block, wider: Block, vias: Vias, axis: int) -> Posts:
         levels=levels,
         seats=np.column_stack([via, seat[:, b], seat[:, c]]),
         lines=(wider.nodes[b], wider.nodes[c]),
+        dual_lines=(
+            block.lattice.dual_line(b, wider.indices(b)),
+            block.lattice.dual_line(c, wider.indices(c)),
+        ),
         via=via[row],
         node=node,
         rises=(level < last[row]) & np.all(node < block.shape, axis=1),
@@ -88,8 +93,8 @@ def _posts(block: Block, wider: Block, vias: Vias, axis: int) -> Posts:
 
 
 def _seats(block: Block, vias: Vias, axis: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Pairs of a via and a node (n, 3): its nearest, and all that are in it or nearly so. Then the
-    centres, moved by a hair that settles which node is the nearest."""
+    """Pairs of a via and a node (n, 3): that in whose dual cell it stands, and all that are in it
+    or nearly so. Then the centres, moved by a hair that settles which dual cell that is."""
     plane, centre = list(others(axis)), vias.ends[:, 0]
     cell = np.floor(block.indices_of(centre)).astype(int).clip(0, np.array(block.shape) - 1)
     size = np.min([block.widths[a][cell[:, a]] for a in plane], axis=0)
@@ -108,9 +113,10 @@ def _seats(block: Block, vias: Vias, axis: int) -> tuple[np.ndarray, np.ndarray,
     inward = np.where(periodic | (inward > -SLIVER * size[:, None]), 1, -1)
     places = (centre + np.pi / 10 * SLIVER * size[:, None] * inward)[:, plane]
     distance = np.hypot(*(block.places(node)[:, plane] - places[via]).T)
-    nearest = np.full(len(vias), np.inf)
-    np.minimum.at(nearest, via, distance)
-    taken = distance <= np.maximum(nearest, vias.radius + SKIN * size)[via]
+    duals = (block.lattice.dual_line(a, block.indices(a)) for a in plane)
+    home = np.transpose([np.searchsorted(*each) for each in zip(duals, places.T, strict=True)])
+    taken = np.all(node[:, plane] == home[via], axis=1)
+    taken |= distance <= (vias.radius + SKIN * size)[via]
     return via[taken], node[taken], places
 
 
@@ -128,6 +134,15 @@ def raise_posts(block: Block, edges: CutEdges, posts: Posts) -> None:
         beside = posts.node[inside] + _UNIT[across]
         both = np.isin(via[inside] + np.ravel_multi_index(tuple(beside.T), edges.node.shape), own)
         kill(edges, (np.array(across), *posts.node[inside][both].T))
+
+
+def without_posts(edges: CutEdges, posts: list[Posts]) -> CutEdges:
+    """With the columns' nodes free, as they are in a rim's cross-section, which has no vias."""
+    node = edges.node.copy() if posts else edges.node
+    for each in posts:
+        own = node[*each.node.T]
+        node[*each.node.T] = np.where(own == GIVEN, FREE, own)
+    return edges._replace(node=node)
 
 
 def _reach_metal(block: Block, edges: CutEdges, posts: Posts) -> None:

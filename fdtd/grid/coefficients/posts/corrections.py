@@ -67,7 +67,9 @@ def _factors(posts: Posts, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         1
     ]
     first = np.searchsorted(seats[:, 0], np.arange(len(centre) + 1))
-    _gather(centre, radius, neighbours, seats[:, 1:].copy(), first, taken, u, v, sums)
+    _gather(
+        centre, radius, neighbours, seats[:, 1:].copy(), first, taken, u, v, posts.dual_lines, sums
+    )
     inner = (slice(None), *(slice(BORDER, -BORDER - 1),) * 2)
     product, square, weight, arc, arcs = np.moveaxis(sums[inner], -1, 0)
     factor = 1 + np.minimum(weight, 1) * (
@@ -107,6 +109,7 @@ def _gather(
     taken: np.ndarray,
     u: np.ndarray,
     v: np.ndarray,
+    duals: tuple[np.ndarray, np.ndarray],
     sums: np.ndarray,
 ) -> None:
     places = centres[:, 0] + 1j * centres[:, 1]
@@ -139,8 +142,8 @@ def _gather(
                     if weight <= 0 or (taken[i, j] and taken[k, m]):
                         continue
                     # The ends of the dual edge, anticlockwise
-                    right = middle + ((u[i + 1] - u[i]) if turn else 1j * (v[j - 1] - v[j])) / 2
-                    left = middle + ((u[i - 1] - u[i]) if turn else 1j * (v[j + 1] - v[j])) / 2
+                    right = duals[0][i] + 1j * duals[1][j - 1 + turn]
+                    left = duals[0][i - turn] + 1j * duals[1][j]
                     flux = strength = 0.0
                     for n in range(len(near)):
                         flux += current[n] * np.angle((left - sources[n]) / (right - sources[n]))

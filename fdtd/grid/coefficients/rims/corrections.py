@@ -39,6 +39,7 @@ _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # Crowded towards both ends of a side, where the square root is steep.
 _POINTS = (1 + np.sin(np.pi / 2 * _GAUSS)) / 2
 _SHARES = np.cos(np.pi / 2 * _GAUSS) * _WEIGHTS / np.sum(np.cos(np.pi / 2 * _GAUSS) * _WEIGHTS)
+BELOW, ABOVE = -2.0, 2.0  # in the place of a fraction of a cell: the dual lines beside a node
 Index = tuple[int, int, int]
 
 
@@ -46,7 +47,7 @@ class _Sample(NamedTuple):
     """One piece of rim. Lengths are in its cross-section's unit, and count from its point."""
 
     axes: np.ndarray  # (3, 3)
-    nodes: np.ndarray  # (3, most) the block's coordinates, with one more node below
+    nodes: np.ndarray  # (6, most) the block's lines, then its dual lines; each with one more below
     cell: float
     corners: np.ndarray  # (4,) room for `_face` to work in
 
@@ -64,12 +65,11 @@ def correct_rims(
     `rims` are those `near` the block. `scale` is
     |1 + χ| in the middle of the band, where the cross-sections were solved.
     """
-    nodes = np.zeros((3, max(block.shape) + 2))
+    nodes = np.zeros((6, max(block.shape) + 2))
     for axis in range(3):
         index = np.arange(block.lo[axis] - 1, block.hi[axis] + 1)
-        nodes[axis] = np.pad(
-            block.lattice.node(axis, index), (0, nodes.shape[1] - len(index)), "edge"
-        )
+        lines = block.lattice.node(axis, index), block.lattice.dual_line(axis, index)
+        nodes[axis::3] = np.pad(lines, ((0, 0), (0, nodes.shape[1] - len(index))), "edge")
     sums, base = np.zeros((*inverse.shape, 5), np.float32), inverse / scale
     edges = edges._replace(node=_with_walls(block, edges.node))
     room = np.empty_like(nodes), np.empty(3, np.int64), np.empty(3, np.int64), np.empty(4)
@@ -122,6 +122,7 @@ def _gather(
             lo[a], hi[a] = base.shape[1 + a], 0
             for i in range(nodes.shape[1]):
                 x[a, i] = (nodes[a, i] - points[n, a]) / units[n]
+                x[3 + a, i] = (nodes[3 + a, i] - points[n, a]) / units[n]
             for i in range(base.shape[1 + a] - 1):
                 if x[a, i + 2] > min(ends) - reach and x[a, i] < max(ends) + reach:
                     lo[a], hi[a] = min(lo[a], i), i + 1
@@ -160,10 +161,11 @@ def _gather(
 
 @compiled(inline="always")
 def _between(sample: _Sample, axis: int, index: int, fraction: float) -> float:
-    """The coordinate at a fraction, from -1 to 1, of the cell beyond a node or before it."""
-    x = sample.nodes[axis]
-    size = x[index + 2] - x[index + 1] if fraction > 0 else x[index + 1] - x[index]
-    return x[index + 1] + fraction * size
+    """The coordinate at a fraction of the cell beyond a node, or BELOW or ABOVE it."""
+    x = sample.nodes
+    if fraction in (BELOW, ABOVE):
+        return x[3 + axis, index + (fraction > 0)]
+    return x[axis, index + 1] + fraction * (x[axis, index + 2] - x[axis, index + 1])
 
 
 @inlined
@@ -188,7 +190,7 @@ def _reach(
             lo, hi = _between(sample, a, at[a], 0.0), _between(sample, a, at[a], 1.0)
             x = (lo + hi) / 2
         else:
-            lo, hi = _between(sample, a, at[a], -0.5), _between(sample, a, at[a], 0.5)
+            lo, hi = _between(sample, a, at[a], BELOW), _between(sample, a, at[a], ABOVE)
             x = _between(sample, a, at[a], 0.0)
         xi, zeta = xi + x * sample.axes[0, a], zeta + x * sample.axes[1, a]
         along += (lo + hi) / 2 * sample.axes[2, a]
@@ -242,19 +244,19 @@ def _edge(
     flux, area = 0.0, 1.0
     for turn in (1, 2):
         a, other = (axis + turn) % 3, (axis + 3 - turn) % 3
-        lo, hi = _between(sample, a, at[a], -0.5), _between(sample, a, at[a], 0.5)
+        lo, hi = _between(sample, a, at[a], BELOW), _between(sample, a, at[a], ABOVE)
         area *= hi - lo
         if abs(sample.axes[2, a]) < 1e-9:
             continue
         count = 1 if abs(sample.axes[2, a]) > 1 - 1e-9 else len(_POINTS)
-        for side in (-0.5, 0.5):
+        for side in (BELOW, ABOVE):
             fb, fc = (0.0, side) if turn == 1 else (side, 0.0)
-            xi, zeta = _point(sample, at, axis, 0.5, fb, fc)
+            xi, zeta = _point(sample, at, axis, ABOVE, fb, fc)
             for n in range(count):
                 shift = lo + _POINTS[n] * (hi - lo) - _between(sample, a, at[a], 0.0)
                 point = xi + shift * sample.axes[0, a], zeta + shift * sample.axes[1, a]
                 share = (_SHARES[n] if count > 1 else 1.0) * sample.axes[2, a] * (hi - lo)
-                sign = 2 * side * (1 if other == (axis + 1) % 3 else -1)
+                sign = np.sign(side) * (1 if other == (axis + 1) % 3 else -1)
                 flux += sign * share * flux_between(solution, 0, anchor, point)
     length = _between(sample, axis, at[axis], 1.0) - _between(sample, axis, at[axis], 0.0)
     return drop / length, flux / area, strength_at(solution, 0, anchor), 0.0
@@ -320,9 +322,9 @@ def _face(
     anchor = xi / weights, zeta / weights
     if is_metal(solution, locate(solution, anchor)):
         return 0.0, 0.0, -1.0, 0.0
-    below = flux_between(solution, 1, anchor, _point(sample, at, axis, -0.5, 0.5, 0.5))
-    above = flux_between(solution, 1, anchor, _point(sample, at, axis, 0.5, 0.5, 0.5))
-    length = _between(sample, axis, at[axis], 0.5) - _between(sample, axis, at[axis], -0.5)
+    below = flux_between(solution, 1, anchor, _point(sample, at, axis, BELOW, ABOVE, ABOVE))
+    above = flux_between(solution, 1, anchor, _point(sample, at, axis, ABOVE, ABOVE, ABOVE))
+    length = _between(sample, axis, at[axis], ABOVE) - _between(sample, axis, at[axis], BELOW)
     field, loss = (above - below) / length, 0.0
     if walled and len(solution.loss) and _highest(corners) == 1 and abs(above - below) > 1e-9:
         here = flux_between(solution, 1, (solution.start[0], solution.start[1]), anchor)
