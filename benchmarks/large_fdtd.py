@@ -8,7 +8,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from large_models import Array, Board, Filter, Handset, Horn, Rectangle, best_match, edges, sweep
+from large_models import (
+    MODELS,
+    Array,
+    Board,
+    Filter,
+    Handset,
+    Horn,
+    Rectangle,
+    best_match,
+    edges,
+    sweep,
+)
 
 import fdtd
 from fdtd import PEC, Box, mm
@@ -28,36 +39,36 @@ def slab(outline: Rectangle, height: float, material: fdtd.Dielectric) -> Box:
     return Box(at(outline.x0, outline.y0, 0), at(outline.x1, outline.y1, height), material)
 
 
-def board(run: Run) -> list[float]:
-    top, laminate = Board.height, fdtd.Dielectric(Board.permittivity, 0, Board.conductivity)
-    copper = [sheet(piece, top) for piece in (*Board.strips(), *Board.pours)]
+def board(sizes: type[Board], run: Run) -> list[float]:
+    top, laminate = sizes.height, fdtd.Dielectric(sizes.permittivity, 0, sizes.conductivity)
+    copper = [sheet(piece, top) for piece in (*sizes.strips(), *sizes.pours)]
     vias = [
-        fdtd.Cylinder(at(x, y, 0), at(x, y, top), Board.via_radius * mm, PEC)
-        for x, y in (*Board.shorts, *Board.stitches)
+        fdtd.Cylinder(at(x, y, 0), at(x, y, top), sizes.via_radius * mm, PEC)
+        for x, y in (*sizes.shorts, *sizes.stitches)
     ]
     ports = [
         fdtd.LumpedPort(
-            at(x, Board.tap, 0), at(x, Board.tap, top), width=at(0, Board.width, 0), excite=x < 0
+            at(x, sizes.tap, 0), at(x, sizes.tap, top), width=at(0, sizes.width, 0), excite=x < 0
         )
-        for x in (-Board.feed_x, Board.feed_x)
+        for x in (-sizes.feed_x, sizes.feed_x)
     ]
-    objects = [slab(Board.outline, top, laminate), *copper, *vias]
+    objects = [slab(sizes.outline, top, laminate), *copper, *vias]
     result = run(
-        fdtd.Simulation(Board.band, objects, ports, boundaries=fdtd.Boundaries(z_min="pec"))
+        fdtd.Simulation(sizes.band, objects, ports, boundaries=fdtd.Boundaries(z_min="pec"))
     )
-    f = sweep(Board.band)
+    f = sweep(sizes.band)
     return edges(f, result.s(f)[:, 1, 0], 10)
 
 
-def iris_filter(run: Run) -> list[float]:
-    x, y, thickness = Filter.width / 2, Filter.height / 2, Filter.thickness
+def iris_filter(sizes: type[Filter], run: Run) -> list[float]:
+    x, y, thickness = sizes.width / 2, sizes.height / 2, sizes.thickness
     vanes = [
         Box(at(opening / 2, -y, z), at(x, y, z + thickness), PEC)
-        for opening, z in zip(Filter.openings, Filter.starts, strict=True)
+        for opening, z in zip(sizes.openings, sizes.starts, strict=True)
     ]
-    first, last = -20, Filter.starts[-1] + thickness + 20
+    first, last = -20, sizes.starts[-1] + thickness + 20
     simulation = fdtd.Simulation(
-        band=Filter.band,
+        band=sizes.band,
         objects=[*vanes, *(vane.mirror("x") for vane in vanes)],
         ports=[
             fdtd.WaveguidePort(at(-x, -y, first), at(x, y, first), "+z"),
@@ -67,64 +78,64 @@ def iris_filter(run: Run) -> list[float]:
         domain=(at(-x, -y, first), at(x, y, last)),
         symmetry=fdtd.Symmetry(x="pmc", y="pec"),
     )
-    f = sweep(Filter.band)
+    f = sweep(sizes.band)
     return edges(f, run(simulation).s(f)[:, 1, 0], 3)
 
 
-def horn(run: Run) -> list[float]:
-    guide, back = Horn.guide_radius, -Horn.length - Horn.guide_length
-    stations = np.array([(back, guide), (-Horn.length, guide), (0, Horn.radius)]) * mm
+def horn(sizes: type[Horn], run: Run) -> list[float]:
+    guide, back = sizes.guide_radius, -sizes.length - sizes.guide_length
+    stations = np.array([(back, guide), (-sizes.length, guide), (0, sizes.radius)]) * mm
     half = 1.1 * guide
     simulation = fdtd.Simulation(
-        band=Horn.band,
-        objects=[fdtd.CircularShell(stations, thickness=Horn.wall * mm)],
+        band=sizes.band,
+        objects=[fdtd.CircularShell(stations, thickness=sizes.wall * mm)],
         ports=[fdtd.WaveguidePort(at(-half, -half, back), at(half, half, back), "+z")],
-        monitors=[fdtd.FarField([Horn.frequency])],
+        monitors=[fdtd.FarField([sizes.frequency])],
         symmetry=fdtd.Symmetry(x="pmc", y="pec"),
     )
     result = run(simulation)
-    directivity = result.far_field(Horn.frequency).directivity_dbi(0, 0)
-    return [directivity, abs(result.s(Horn.frequency)[0, 0])]
+    directivity = result.far_field(sizes.frequency).directivity_dbi(0, 0)
+    return [directivity, abs(result.s(sizes.frequency)[0, 0])]
 
 
-def patch_array(run: Run) -> list[float]:
-    top, x = Array.height, Array.feed_x
-    half = [sheet(piece, top) for piece in Array.copper()]
+def patch_array(sizes: type[Array], run: Run) -> list[float]:
+    top, x = sizes.height, sizes.feed_x
+    half = [sheet(piece, top) for piece in sizes.copper()]
     simulation = fdtd.Simulation(
-        band=Array.band,
+        band=sizes.band,
         objects=[
-            slab(Array.outline, top, fdtd.Dielectric(Array.permittivity)),
+            slab(sizes.outline, top, fdtd.Dielectric(sizes.permittivity)),
             *half,
             *(piece.mirror("y") for piece in half if piece.lo[1] > 0),
         ],
-        ports=[fdtd.LumpedPort(at(x, 0, 0), at(x, 0, top), width=at(0, Array.line, 0))],
-        monitors=[fdtd.FarField([Array.frequency])],
+        ports=[fdtd.LumpedPort(at(x, 0, 0), at(x, 0, top), width=at(0, sizes.line, 0))],
+        monitors=[fdtd.FarField([sizes.frequency])],
         boundaries=fdtd.Boundaries(z_min="pec"),
         symmetry=fdtd.Symmetry(y="pmc"),
     )
-    result, f = run(simulation), sweep(Array.band)
-    directivity = result.far_field(Array.frequency).directivity_dbi(Array.elevations, 0).max()
+    result, f = run(simulation), sweep(sizes.band)
+    directivity = result.far_field(sizes.frequency).directivity_dbi(sizes.elevations, 0).max()
     return [best_match(f, result.s(f)[:, 0, 0]), directivity]
 
 
-def handset(run: Run) -> list[float]:
-    tissue, gap = fdtd.Dielectric(Handset.permittivity, 0, Handset.conductivity), Handset.gap
+def handset(sizes: type[Handset], run: Run) -> list[float]:
+    tissue, gap = fdtd.Dielectric(sizes.permittivity, 0, sizes.conductivity), sizes.gap
     x, width = (gap.x0 + gap.x1) / 2, at(gap.x1 - gap.x0, 0, 0)
     simulation = fdtd.Simulation(
-        band=Handset.band,
+        band=sizes.band,
         objects=[
-            fdtd.Sphere(at(*Handset.centre), Handset.radius * mm, tissue),
-            *(sheet(piece, 0) for piece in Handset.copper),
+            fdtd.Sphere(at(*sizes.centre), sizes.radius * mm, tissue),
+            *(sheet(piece, 0) for piece in sizes.copper),
         ],
         ports=[fdtd.LumpedPort(at(x, gap.y0, 0), at(x, gap.y1, 0), width=width)],
-        monitors=[fdtd.FarField([Handset.frequency])],
+        monitors=[fdtd.FarField([sizes.frequency])],
     )
-    result, f = run(simulation), sweep(Handset.band)
-    efficiency = result.far_field(Handset.frequency).efficiency
+    result, f = run(simulation), sweep(sizes.band)
+    efficiency = result.far_field(sizes.frequency).efficiency
     return [best_match(f, result.s(f)[:, 0, 0]), 10 * np.log10(efficiency)]
 
 
-MODELS = {each.__name__: each for each in (board, iris_filter, horn, patch_array, handset)}
+KINDS = {each.__name__: each for each in (board, iris_filter, horn, patch_array, handset)}
 
 
 def main() -> None:
@@ -139,7 +150,8 @@ def main() -> None:
         meshed = replace(simulation, mesh=fdtd.AutoMesh(options.resolution))
         return meshed.run(threads=options.threads, estimate_error=options.estimate)
 
-    print("\nanswer:", *MODELS[options.model](run))
+    kind, sizes = MODELS[options.model]
+    print("\nanswer:", *KINDS[kind](sizes, run))
 
 
 if __name__ == "__main__":

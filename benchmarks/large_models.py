@@ -1,4 +1,4 @@
-"""The five models of large_runs.py, in millimetres and hertz, as both solvers read them.
+"""The models of large_runs.py, in millimetres and hertz, as both solvers read them.
 
 The sizes, answers and tolerances are fixed: changing one makes the figures incomparable.
 """
@@ -17,21 +17,26 @@ class Target(NamedTuple):
 
 
 # Frequencies are in MHz. large_references.py gives the references of the filter and the horn. The
-# others are from fine meshes. The board's is the mean of ours at 40 cells a wavelength (2112, 2608)
-# and openEMS's at 14 with 40 ns (2097, 2612), and so is itself uncertain by 0.4%. The array's and
-# the handset's continue ours from 10 to 20 and 14 cells, and openEMS must converge on them.
-TARGETS = {
-    "board": Target("Board with 57 vias, 10 dB edges to 1%", (2104, 2610), (21, 26)),
+# others continue this solver's answers from finer meshes, and openEMS must converge on them. That
+# of the smaller board is a mean of both solvers', and so is itself uncertain by 0.4%.
+LARGE = {
+    "thin_board": Target("Board with 133 vias, 10 dB edges to 1%", (2238, 2457), (22, 25)),
     "iris_filter": Target("Iris filter, 3 dB edges to 4 MHz", (9946.9, 10053.2), (4, 4)),
     "horn": Target("Conical horn, directivity to 0.2 dB, S11 to 0.01", (22.72, 0.010), (0.2, 0.01)),
-    "patch_array": Target(
-        "Array of 4 x 4 patches, best match to 0.5%, directivity to 0.2 dB",
-        (9971, 18.04),
-        (50, 0.2),
+    "thin_array": Target(
+        "4 x 4 patches on 0.38 mm, match to 0.5%, directivity to 0.2 dB", (9940, 18.9), (50, 0.2)
     ),
-    "handset": Target(
-        "Inverted F beside a head, best match to 1%, efficiency to 0.2 dB", (924, -4.17), (9.2, 0.2)
+    "wlan_handset": Target(
+        "Inverted F by a head at 5.5 GHz, match to 1%, efficiency to 0.2 dB",
+        (5510, -0.88),
+        (55, 0.2),
     ),
+}
+# Three of them at a size that takes openEMS only seconds, with the same tolerances.
+TARGETS = LARGE | {
+    "board": Target("Board with 57 vias", (2104, 2610), (21, 26)),
+    "patch_array": Target("4 x 4 patches on 0.79 mm", (9971, 18.04), (50, 0.2)),
+    "handset": Target("Inverted F by a head at 0.9 GHz", (924, -4.17), (9.2, 0.2)),
 }
 
 
@@ -48,6 +53,7 @@ class Board:
     band, height, permittivity = (1.8e9, 3.2e9), 0.813, 3.55
     conductivity = 2 * np.pi * 2.5e9 * EPS0 * permittivity * 0.0027
     width, length, tap, feed_x, via_radius = 1.8, 19.0, 4.6, 14.0, 0.3
+    edge_cell = 0.3  # openEMS's, at 20 cells a wavelength
     outline = Rectangle(-16, 16, -7, 26)
     centres = (-6.0, -3.1, 0.0, 3.1, 6.0)
     pours = (Rectangle(-16, 16, -7, -2), Rectangle(-16, 16, 21, 26))
@@ -62,6 +68,18 @@ class Board:
             *(Rectangle(x - half, x + half, 0, cls.length) for x in cls.centres),
             *(Rectangle(*ends, cls.tap - half, cls.tap + half) for ends in feeds),
         ]
+
+
+class ThinBoard(Board):
+    """The same with seven resonators and half the bandwidth, on a thinner and larger board."""
+
+    band, height = (2.0e9, 2.8e9), 0.305
+    width, tap, feed_x, via_radius, edge_cell = 0.68, 3.0, 22.0, 0.15, 0.1125
+    outline = Rectangle(-25, 25, -11, 30)
+    centres = (-4.85, -3.35, -1.69, 0.0, 1.69, 3.35, 4.85)
+    pours = (Rectangle(-25, 25, -11, -2), Rectangle(-25, 25, 21, 30))
+    shorts = tuple(zip(centres, (0.34, 18.66) * 3 + (0.34,), strict=True))
+    stitches = tuple((x, y) for x in np.linspace(-24, 24, 21) for y in (-9, -6, -3, 22, 25, 28))
 
 
 class Filter:
@@ -120,18 +138,53 @@ class Array:
         ]
 
 
+class ThinArray(Array):
+    """The same on half the thickness, and so with half the bandwidth."""
+
+    height, length, link, link_width = 0.381, 9.85, 11.2, 0.35
+    line, narrow, quarter = 1.17, 0.68, 5.6
+
+
 class Handset:
     """An inverted F on its ground, in z = 0, 10 mm from a sphere of head tissue."""
 
     band, frequency = (0.8e9, 1.05e9), 0.9e9
     permittivity, conductivity, radius, centre = 41.5, 0.97, 90.0, (0.0, -30.0, -100.0)
     gap = Rectangle(-26, -23, 0, 3)
+    margin, depth = 80, 40  # openEMS's: a quarter of a wavelength, and a skin depth
     copper = (
         Rectangle(-35, 35, -110, 0),
         Rectangle(-35, -32, 0, 15),
         Rectangle(-35, 35, 12, 15),
         Rectangle(-26, -23, 3, 15),
     )
+
+
+class WlanHandset(Handset):
+    """The same ground and head at 5.5 GHz."""
+
+    band, frequency = (5e9, 6e9), 5.5e9
+    permittivity, conductivity, margin, depth = 35.6, 4.96, 14, 6.5
+    gap = Rectangle(-33, -32.2, 0, 0.8)
+    copper = (
+        Rectangle(-35, 35, -110, 0),
+        Rectangle(-35, -34.2, 0, 3.2),
+        Rectangle(-35, -22.5, 2.4, 3.2),
+        Rectangle(-33, -32.2, 0.8, 3.2),
+    )
+
+
+# Each model's kind, which is a function of that name for each solver, and its sizes.
+MODELS = {
+    "thin_board": ("board", ThinBoard),
+    "iris_filter": ("iris_filter", Filter),
+    "horn": ("horn", Horn),
+    "thin_array": ("patch_array", ThinArray),
+    "wlan_handset": ("handset", WlanHandset),
+    "board": ("board", Board),
+    "patch_array": ("patch_array", Array),
+    "handset": ("handset", Handset),
+}
 
 
 def sweep(band: tuple[float, float]) -> np.ndarray:

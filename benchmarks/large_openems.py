@@ -12,7 +12,7 @@ from itertools import pairwise, product
 from pathlib import Path
 
 import numpy as np
-from large_models import Array, Board, Filter, Handset, Horn, best_match, edges, sweep
+from large_models import MODELS, best_match, edges, sweep
 
 vars(np).update(float=float, int=int, complex=complex)  # openEMS 0.0.35 still uses them
 
@@ -162,76 +162,76 @@ def reflection(port, f):
     return port.uf_ref / port.uf_inc
 
 
-def board():
-    air, top, radius = C0 / Board.band[1] / RESOLUTION, Board.height, Board.via_radius
-    cell, fine, margin = air / Board.permittivity**0.5, 0.3 * 20 / RESOLUTION, 15
-    outline, strips = Board.outline, Board.strips()
+def board(sizes):
+    air, top, radius = C0 / sizes.band[1] / RESOLUTION, sizes.height, sizes.via_radius
+    cell, fine, margin = air / sizes.permittivity**0.5, sizes.edge_cell * 20 / RESOLUTION, 15
+    outline, strips = sizes.outline, sizes.strips()
     x, y, z = Axis(air), Axis(air), Axis(air)
-    x.fix([-Board.feed_x, Board.feed_x], 2 * fine)
+    x.fix([-sizes.feed_x, sizes.feed_x], 2 * fine)
     # Lines through a via's centre and on its rim give it very nearly its own radius.
     across = np.linspace(-radius, radius, 2 * max(1, round(radius / fine)) + 1)
     for n, axis in enumerate((x, y)):
-        axis.thirds([rim for rim in rims(strips, n) if abs(rim[0]) != Board.feed_x], fine)
-        for via in Board.shorts:
+        axis.thirds([rim for rim in rims(strips, n) if abs(rim[0]) != sizes.feed_x], fine)
+        for via in sizes.shorts:
             axis.fix(via[n] + across, min(fine, across[1] - across[0]))
         lo, hi = outline[2 * n : 2 * n + 2]
         axis.limit(lo, hi, cell).fix([lo, hi], cell / 2).fix([lo - margin, hi + margin], air)
-    y.thirds([(Board.pours[0].y1, 1), (Board.pours[1].y0, -1)], 2 * fine)
+    y.thirds([(sizes.pours[0].y1, 1), (sizes.pours[1].y0, -1)], 2 * fine)
     layers = max(2, round(top / fine))
     z.fix(np.linspace(0, top, layers + 1), top / layers).fix([top + margin], air)
     model = Model((x, y, z), ["MUR"] * 4 + ["PEC", "MUR"], 2.5e9, 2e9)
-    model.laminate(outline, top, epsilon=Board.permittivity, kappa=Board.conductivity)
-    model.sheets([*strips, *Board.pours], top)
-    for via in Board.shorts:
+    model.laminate(outline, top, epsilon=sizes.permittivity, kappa=sizes.conductivity)
+    model.sheets([*strips, *sizes.pours], top)
+    for via in sizes.shorts:
         model.metal.AddCylinder([*via, 0], [*via, top], 1.001 * radius, priority=10)
-    for at_x, at_y in Board.stitches:  # these need no lines of their own
+    for at_x, at_y in sizes.stitches:  # these need no lines of their own
         via = model.line(0, at_x), model.line(1, at_y)
         model.metal.AddCylinder([*via, 0], [*via, top], radius, priority=10)
     lo, hi = model.within(1, strips[-1].y0, strips[-1].y1)
     first, second = (
         model.solver.AddLumpedPort(n, 50, [at, lo, 0], [at, hi, top], "z", int(n == 1), priority=5)
-        for n, at in ((1, -Board.feed_x), (2, Board.feed_x))
+        for n, at in ((1, -sizes.feed_x), (2, sizes.feed_x))
     )
     model.run()
-    f = sweep(Board.band)
+    f = sweep(sizes.band)
     for port in first, second:
         port.CalcPort(HERE, f)
     return edges(f, second.uf_ref / first.uf_inc, 10)
 
 
-def iris_filter():
+def iris_filter(sizes):
     """The fields do not vary with the height, so two cells of it are enough.
 
     The irises are solid and have lines on their faces.
     """
-    cell, wall = C0 / Filter.band[1] / RESOLUTION, Filter.width / 2
-    fine, end = cell / 4, Filter.starts[-1] + Filter.thickness
+    cell, wall = C0 / sizes.band[1] / RESOLUTION, sizes.width / 2
+    fine, end = cell / 4, sizes.starts[-1] + sizes.thickness
     x = Axis(cell).magnetic_wall(cell / 2).fix([wall], cell)
-    for opening in sorted(set(Filter.openings), reverse=True):
+    for opening in sorted(set(sizes.openings), reverse=True):
         x.fixed.append(opening / 2)
         x.limit(opening / 2, opening / 2, fine)
-    y = Axis(Filter.height).fix(np.linspace(0, Filter.height, 3), Filter.height / 2)
-    z = Axis(cell).fix([*Filter.starts, *(Filter.starts + Filter.thickness)], fine)
+    y = Axis(sizes.height).fix(np.linspace(0, sizes.height, 3), sizes.height / 2)
+    z = Axis(cell).fix([*sizes.starts, *(sizes.starts + sizes.thickness)], fine)
     planes = [-28, -22, -16, end + 16]
     z.fix([*planes, -32, -34, end + 19], cell)
     model = Model((x, y, z), ["PMC", "PEC", "PEC", "PEC", "PML_8", "PML_8"], 10e9, 2e9)
-    for opening, start in zip(Filter.openings, Filter.starts, strict=True):
-        corner = [wall, Filter.height, start + Filter.thickness + 1e-3]
+    for opening, start in zip(sizes.openings, sizes.starts, strict=True):
+        corner = [wall, sizes.height, start + sizes.thickness + 1e-3]
         model.metal.AddBox([opening / 2 - 1e-3, 0, start - 1e-3], corner)
     source = model.structure.AddExcitation("source", exc_type=0, exc_val=[0, 1, 0])
-    source.SetWeightFunction(["0", f"cos(pi*x/{Filter.width})", "0"])
-    source.AddBox([0, 0, model.line(2, -32)], [wall, Filter.height, model.line(2, -32)])
-    model.probes(planes, Filter.height)
+    source.SetWeightFunction(["0", f"cos(pi*x/{sizes.width})", "0"])
+    source.AddBox([0, 0, model.line(2, -32)], [wall, sizes.height, model.line(2, -32)])
+    model.probes(planes, sizes.height)
     model.run()
-    f = sweep(Filter.band)
-    beta = np.pi * np.sqrt((2 * f / C0) ** 2 - Filter.width**-2)
+    f = sweep(sizes.band)
+    beta = np.pi * np.sqrt((2 * f / C0) ** 2 - sizes.width**-2)
     return edges(f, spectrum("u3", f) / guided_waves(f, beta * (planes[1] - planes[0]))[0], 3)
 
 
-def horn():
-    cell, guide, throat = C0 / Horn.band[1] / RESOLUTION, Horn.guide_radius, -Horn.length
-    wall, margin = max(Horn.wall, 1.2 * cell), 7.5 + 2 * cell  # a thinner staircase would leak
-    side, fine = Horn.radius + wall + margin, 0.7 * cell
+def horn(sizes):
+    cell, guide, throat = C0 / sizes.band[1] / RESOLUTION, sizes.guide_radius, -sizes.length
+    wall, margin = max(sizes.wall, 1.2 * cell), 7.5 + 2 * cell  # a thinner staircase would leak
+    side, fine = sizes.radius + wall + margin, 0.7 * cell
     x = Axis(cell).magnetic_wall(fine).limit(0, guide, fine).fix([side], cell)
     y = Axis(cell).fix([0], fine).limit(0, guide, fine).fix([side], cell)
     step = round(6 / cell) * cell
@@ -242,7 +242,7 @@ def horn():
     # apart, gets a rough inside that binds a surface wave and costs several dB.
     for (x0, x1), (y0, y1) in product(*map(pairwise, model.inner[:2])):
         radius = np.hypot(x0 + x1, y0 + y1) / 2
-        ends = np.interp([radius - wall, radius], [guide, Horn.radius], [throat, 0], left=-1e4)
+        ends = np.interp([radius - wall, radius], [guide, sizes.radius], [throat, 0], left=-1e4)
         z0, z1 = (model.line(2, end) for end in ends)
         if z0 < z1:
             lo, hi = np.array([x0, y0, z0]) - 1e-3, np.array([x1, y1, z1]) + 1e-3
@@ -251,18 +251,18 @@ def horn():
     source.SetWeightFunction(["0", f"cos(pi*x/{2 * guide})*(rho<{guide})", "0"])
     source.AddBox([0, 0, launch], [guide, guide, launch])
     model.probes(planes, model.line(1, guide))
-    box = model.far_field(Horn.frequency, (2, 0, 1, 0, 0, 0), omit=[4])
+    box = model.far_field(sizes.frequency, (2, 0, 1, 0, 0, 0), omit=[4])
     model.run()
-    forward, backward = guided_waves([Horn.frequency])
-    directivity = box.CalcNF2FF(HERE, Horn.frequency, [0], [0]).Dmax[0]
+    forward, backward = guided_waves([sizes.frequency])
+    directivity = box.CalcNF2FF(HERE, sizes.frequency, [0], [0]).Dmax[0]
     return [10 * np.log10(directivity), abs(backward / forward)[0]]
 
 
-def patch_array():
-    air, top = C0 / Array.band[1] / RESOLUTION, Array.height
-    cell, copper, outline = air / Array.permittivity**0.5, Array.copper(), Array.outline
-    fine, margin = min(cell / 3, 0.6 * Array.link_width), 7.5 + 2 * air
-    x = Axis(air).fix([Array.feed_x], fine).thirds(rims(copper, 0), fine)
+def patch_array(sizes):
+    air, top = C0 / sizes.band[1] / RESOLUTION, sizes.height
+    cell, copper, outline = air / sizes.permittivity**0.5, sizes.copper(), sizes.outline
+    fine, margin = min(cell / 3, 0.6 * sizes.link_width), 7.5 + 2 * air
+    x = Axis(air).fix([sizes.feed_x], fine).thirds(rims(copper, 0), fine)
     x.limit(outline.x0, outline.x1, cell).fix(outline[:2], cell)
     x.fix([outline.x0 - margin, outline.x1 + margin], air)
     y = Axis(air).magnetic_wall(fine)
@@ -271,49 +271,52 @@ def patch_array():
     layers = max(2, round(top / fine))
     z = Axis(air).fix(np.linspace(0, top, layers + 1), top / layers).fix([top + margin], air)
     model = Model((x, y, z), ["MUR", "MUR", "PMC", "MUR", "PEC", "MUR"], 10e9, 5e9)
-    model.laminate(outline, top, epsilon=Array.permittivity)
+    model.laminate(outline, top, epsilon=sizes.permittivity)
     model.sheets(copper, top)
-    lo, hi = model.within(1, 0, Array.line / 2)
-    ends = [Array.feed_x, lo, 0], [Array.feed_x, hi, top]
+    lo, hi = model.within(1, 0, sizes.line / 2)
+    ends = [sizes.feed_x, lo, 0], [sizes.feed_x, hi, top]
     port = model.solver.AddLumpedPort(1, 100, *ends, "z", 1, priority=5)  # half of one of 50 Ω
-    box = model.far_field(Array.frequency, (0, 0, 2, 0, 1, 0))
+    box = model.far_field(sizes.frequency, (0, 0, 2, 0, 1, 0))
     model.run()
-    f = sweep(Array.band)
-    directivity = box.CalcNF2FF(HERE, Array.frequency, Array.elevations, [0]).Dmax[0]
+    f = sweep(sizes.band)
+    directivity = box.CalcNF2FF(HERE, sizes.frequency, sizes.elevations, [0]).Dmax[0]
     # openEMS counts the power of the image under the ground too.
     return [best_match(f, reflection(port, f)), 10 * np.log10(2 * directivity)]
 
 
-def handset():
-    air, gap = C0 / Handset.band[1] / RESOLUTION, Handset.gap
-    cell, fine = air / Handset.permittivity**0.5, 1.5 * 20 / RESOLUTION
-    axes = [Axis(air).thirds(rims(Handset.copper[::-1], n), fine) for n in (0, 1)]
+def handset(sizes):
+    air, gap = C0 / sizes.band[1] / RESOLUTION, sizes.gap
+    cell, fine = air / sizes.permittivity**0.5, (gap.x1 - gap.x0) / 2 * 20 / RESOLUTION
+    axes = [Axis(air).thirds(rims(sizes.copper[::-1], n), fine) for n in (0, 1)]
     axes.append(Axis(air).fix([0], fine))
-    for axis, centre in zip(axes, Handset.centre, strict=True):
-        lo, hi = centre - Handset.radius, centre + Handset.radius
-        axis.limit(lo, hi, 2 * cell).fix([lo - 80, max(hi, *axis.fixed) + 80], air)
+    for axis, centre in zip(axes, sizes.centre, strict=True):
+        lo, hi = centre - sizes.radius, centre + sizes.radius
+        axis.limit(lo, hi, 2 * cell).fix(
+            [lo - sizes.margin, max(hi, *axis.fixed) + sizes.margin], air
+        )
     # The wave dies away within the head, so only the side towards the antenna needs its cells.
-    ground, face = Handset.copper[0], Handset.centre[2] + Handset.radius
+    ground, face = sizes.copper[0], sizes.centre[2] + sizes.radius
     axes[0].limit(ground.x0, ground.x1, cell)
     axes[1].limit(ground.y0, ground.y1, cell)
-    axes[2].limit(face - 40, face, cell)
-    model = Model(axes, ["MUR"] * 6, 1e9, 0.9e9)
-    tissue = {"epsilon": Handset.permittivity, "kappa": Handset.conductivity}
-    model.structure.AddMaterial("head", **tissue).AddSphere(Handset.centre, Handset.radius)
-    model.sheets(Handset.copper, 0)
+    axes[2].limit(face - sizes.depth, face, cell)
+    model = Model(axes, ["MUR"] * 6, sizes.frequency / 0.9, sizes.frequency)
+    tissue = {"epsilon": sizes.permittivity, "kappa": sizes.conductivity}
+    model.structure.AddMaterial("head", **tissue).AddSphere(sizes.centre, sizes.radius)
+    model.sheets(sizes.copper, 0)
     lo, hi = model.within(0, gap.x0, gap.x1)
     start, end = model.within(1, -np.inf, gap.y0)[1], model.within(1, gap.y1, np.inf)[0]
     port = model.solver.AddLumpedPort(1, 50, [lo, start, 0], [hi, end, 0], "y", 1, priority=5)
-    box = model.far_field(Handset.frequency)
+    box = model.far_field(sizes.frequency)
     model.run()
-    f = sweep(Handset.band)
+    f = sweep(sizes.band)
     matched = best_match(f, reflection(port, f))
-    port.CalcPort(HERE, np.array([Handset.frequency]))
-    radiated = box.CalcNF2FF(HERE, Handset.frequency, [0], [0]).Prad[0]
+    port.CalcPort(HERE, np.array([sizes.frequency]))
+    radiated = box.CalcNF2FF(HERE, sizes.frequency, [0], [0]).Prad[0]
     return [matched, 10 * np.log10(radiated / port.P_acc[0])]
 
 
 if __name__ == "__main__":
     RESOLUTION, NANOSECONDS = map(float, sys.argv[2:4])
     THREADS = int(sys.argv[4])
-    print("\nanswer:", *globals()[sys.argv[1]]())
+    kind, sizes = MODELS[sys.argv[1]]
+    print("\nanswer:", *globals()[kind](sizes))
