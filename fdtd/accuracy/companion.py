@@ -1,6 +1,7 @@
 """The same model on a coarser mesh, which costs about a quarter as much."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.grid.mesher.rules import DEFAULT_CELLS_PER_WAVELENGTH
 from fdtd.model.shape import Shape
 from fdtd.monitors import FarField, Flux, Probe
-from fdtd.planning.domain import MARGIN_CELLS, default_absorber
+from fdtd.planning.domain import LEAST_MARGIN_CELLS, MARGIN_CELLS, default_absorber
 from fdtd.planning.meshing import Meshed
 from fdtd.planning.model import Model, members
 from fdtd.planning.refining import mesh_as_drawn
@@ -41,14 +42,13 @@ def find_companion(model: Model, layout: Layout) -> Companion:
     """`layout` is that of the model's own run."""
     monitors = [each for each in model.monitors if isinstance(each, FarField | Flux | Probe)]
     model, box = replace(model, monitors=tuple(monitors)), _model_box(model, layout)
-    # Round a small model most cells are margin and absorber, which must then be thinner.
-    usual = CPML().cells
-    thin = (
-        not len(layout.cutoffs) and _predicted_work(model, layout, box, 1.6, usual) > _PLANNED_WORK
-    )
-    depth = _THIN_PML.cells if thin else usual
-    fitting = (r for r in _RATIOS if _predicted_work(model, layout, box, r, depth) <= _PLANNED_WORK)
-    ratio, model = next(fitting, _RATIOS[-1]), _with_thin_pml(model, layout) if thin else model
+    # Round a small model most cells are margin and absorber, which must then be thin.
+    own = _absorber_cells(model, layout)
+    work_at = partial(_predicted_work, model, layout, box, own)
+    if not len(layout.cutoffs) and work_at(own, 1.6) > _PLANNED_WORK:
+        model = _with_thin_pml(model, layout)
+    depths = _absorber_cells(model, layout)
+    ratio = next((r for r in _RATIOS if work_at(depths, r) <= _PLANNED_WORK), _RATIOS[-1])
     found: list[Companion] = []
     cause = "the model's features allow no coarser mesh"
     for attempt in range(_TRIES):
@@ -83,14 +83,27 @@ def _cells_within(lines: np.ndarray, ends: np.ndarray) -> float:
     return float(np.ptp(np.interp(ends, lines, np.arange(len(lines)))))
 
 
-def _predicted_work(model: Model, layout: Layout, box: np.ndarray, ratio: float, pml: int) -> float:
+def _absorber_cells(model: Model, layout: Layout) -> np.ndarray:
+    """(3,) at both ends of each axis together."""
+    cells = np.zeros(3)
+    for face in product(range(3), (0, 1)):
+        chosen = model.boundaries.face(*face)
+        layer = default_absorber(model, layout.mesh, *face) if chosen == "cpml" else chosen
+        cells[face[0]] += getattr(layer, "cells", 0)
+    return cells
+
+
+def _predicted_work(
+    model: Model, layout: Layout, box: np.ndarray, own: np.ndarray, depths: np.ndarray, ratio: float
+) -> float:
+    """With absorbers of these `depths` in the place of its `own`."""
     work = 1 / ratio
     for axis, lines in enumerate(layout.mesh):
         faces = sum(model.boundaries.kind(axis, side) == "cpml" for side in (0, 1))
         inner = _cells_within(lines, box[:, axis])
         outer = len(lines) - 1 - inner
-        coarser = inner / ratio + max(outer / ratio, min(outer, MARGIN_CELLS * faces))
-        work *= (coarser + pml * faces) / (inner + outer + CPML().cells * faces)
+        coarser = inner / ratio + max(outer / ratio, min(outer, LEAST_MARGIN_CELLS * faces))
+        work *= (coarser + depths[axis]) / (inner + outer + own[axis])
     return work
 
 

@@ -45,7 +45,7 @@ class AutoMesh(Description):
 
     largest_cell: a limit besides the wavelength's.
     smallest_cell: features do not refine the mesh beyond this.
-    growth: the ratio of neighbouring cells.
+    growth: the ratio of neighbouring cells; its square, up to 2, in the margin round the model.
     x_lines, y_lines, z_lines: lines to include.
     refinements: regions with smaller cells.
     thin_metal: a metal plate or a coating thinner than this gets no cells across it.

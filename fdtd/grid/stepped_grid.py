@@ -139,8 +139,8 @@ class SteppedGrid:
             narrowed(pointer), narrowed(ids), np.concatenate(weights), np.concatenate(magnetic)
         )
 
-    def asymmetry(self, stencil: Stencil) -> Plane | None:
-        """A plane about which these sums of fields are not their own images."""
+    def asymmetry(self, stencil: Stencil, allowed: float = 1e-2) -> Plane | None:
+        """A plane about which these sums of fields are not their own images, to that share."""
         for plane in self.planes:
             image = stencil.mirrored(plane.axis, plane.node, plane.electric)
             both = Stencil.summed([stencil, image])
@@ -150,6 +150,6 @@ class SteppedGrid:
             entry = np.unique(both.row * (6 * size.prod()) + ids, return_inverse=True)[1]
             sign = np.repeat([1, -1], len(stencil.weight))
             rest = np.bincount(entry, both.weight * sign)
-            if np.linalg.norm(rest) > 1e-2 * np.linalg.norm(stencil.weight):
+            if np.linalg.norm(rest) > allowed * np.linalg.norm(stencil.weight):
                 return plane
         return None

@@ -158,7 +158,9 @@ def _ports(
             symmetry.check_drive(meshed, Stencil.summed(currents), label)
         for terminal, stencil in found:
             if stencil is not None and not in_wires:
-                symmetry.check_drive(meshed, stencil, f"{label}, {terminal.name},")
+                symmetry.check_drive(
+                    meshed, stencil, f"{label}, {terminal.name},", number in meshed.guides
+                )
             if stencil is not None:
                 runs[len(terminals)] = [Excitation(stencil)]
             terminals.append(terminal)

@@ -29,7 +29,7 @@ def largest_cell(model: Model) -> float:
 
 def find_domain(model: Model) -> np.ndarray:
     """Its corners (2, 3) in m. What the user left open is the model's bounds, with a margin."""
-    given = np.array(model.domain or [[None] * 3] * 2, float)
+    given = _given(model)
     if isinstance(model.mesh, Mesh):
         given = np.where(np.isnan(given), model.mesh.bounds, given)
     bounds = model_bounds(model)
@@ -56,6 +56,11 @@ def find_domain(model: Model) -> np.ndarray:
     return domain
 
 
+def _given(model: Model) -> np.ndarray:
+    """The user's corners (2, 3); NaN where they are left open."""
+    return np.array(model.domain or [[None] * 3] * 2, float)
+
+
 def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> Absorber:
     """Of an open face. Waves from the middle of a long, narrow model graze its sides."""
     cell = float(np.diff(lines[axis])[-side])
@@ -70,7 +75,9 @@ def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side:
     guided = any(
         "cpml" not in (model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3)
     )
-    is_clear = clear > CLEAR_WAVELENGTHS * C0 / model.band[0] and not guided
+    # A user who places a face, or its lines, may well look at the fields right beside it.
+    automatic = isinstance(model.mesh, AutoMesh) and np.isnan(_given(model)[side, axis])
+    is_clear = automatic and not guided and clear > CLEAR_WAVELENGTHS * C0 / model.band[0]
     thin = thinnest(model.band, cell, (clear, distance), length) if is_clear else None
     return thin or for_grazing(length, distance, cell)
 

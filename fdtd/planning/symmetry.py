@@ -18,6 +18,8 @@ from fdtd.sources.gap import Lumped
 
 SLAB_CELLS = 400_000
 UNEVEN = 0.05  # of a cell's filling: less is rounding, or the facets of an imported mesh
+# A guide's walls are checked apart, and its mode has the unevenness of their cut cells.
+UNEVEN_DRIVE, UNEVEN_MODE = 0.01, 0.1
 
 
 def _name(meshed: Meshed, plane: Plane) -> str:
@@ -31,8 +33,10 @@ def check_model(meshed: Meshed) -> None:
             _check_cells(meshed, plane)
 
 
-def check_drive(meshed: Meshed, stencil: Stencil, label: str) -> None:
-    if (plane := meshed.stepped.asymmetry(stencil)) is not None:
+def check_drive(meshed: Meshed, stencil: Stencil, label: str, mode: bool = False) -> None:
+    if (
+        plane := meshed.stepped.asymmetry(stencil, UNEVEN_MODE if mode else UNEVEN_DRIVE)
+    ) is not None:
         kind = "pec" if plane.electric else "pmc"
         raise ModelError(
             f'The field of {label} does not have the "{kind}" symmetry about '

@@ -48,7 +48,7 @@ def build():
 @pytest.mark.parametrize(
     ("ports", "monitor", "cause"),
     [
-        (100, fdtd.FarField([9 * GHz, 10 * GHz]), "100 excited ports"),
+        (100, fdtd.FarField(np.linspace(9, 11, 5) * GHz), "100 excited ports"),
         (1, fdtd.FarField(np.linspace(9, 11, 2000) * GHz), "fewer frequencies"),
         (1, fdtd.Movie("y", frames=20000), "fewer frames"),
     ],

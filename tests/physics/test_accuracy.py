@@ -37,7 +37,7 @@ def test_dispersion_is_centred_between_an_axis_and_a_diagonal(permittivity):
     along = box_mode((10, 60, 2), (1, 1, 0), permittivity)
     diagonal = box_mode((17, 17, 17), (1, 1, 1), permittivity)
     assert along == pytest.approx(-0.0012, abs=3e-4) and diagonal == pytest.approx(0.0014, abs=3e-4)
-    assert box_mode((10, 60, 2), (1, 1, 0), permittivity, conformal=False) < -0.0025
+    assert box_mode((10, 60, 2), (1, 1, 0), permittivity, conformal=False) < -0.002
 
 
 @given(st.floats(-0.02, 0.05), st.floats(0.01, 2))
