@@ -34,7 +34,7 @@ _MEMORY = 2  # radians: a fitted material's slowest pole lies at half the lowest
 _SLOWEST_DECAY = 0.95  # assumed of the change from one held-back stretch to the next
 # On the peak of a resonance the tolerance applies as if its Q were at most the first of these,
 # which places it to a part in a million. The peak as it is, up to the second, gets some slack.
-_PLAIN_Q, _SHARPEST_Q, _PEAK_SLACK = 1e3, 1e6, 30
+_PLAIN_Q, _SHARPEST_Q, _PEAK_SLACK = 1e3, 1e6, 5
 
 
 def _cutoff_margin(band: tuple[float, float], cutoffs: np.ndarray) -> float:

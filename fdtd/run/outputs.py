@@ -11,7 +11,7 @@ from fdtd.run.recorder import watched_channels
 _SENTINEL_SLACK = 10  # times the tolerance
 _POWER_SLACK = 3  # a power is twice as sensitive as a field, and 0.3% of it is 0.01 dB
 _DARK = 1e-3  # relative to the strongest: weaker fields are judged as if they were this strong
-_LEAST_REAL_POWER = 0.03  # of the apparent power, likewise
+LEAST_REAL_POWER = 0.03  # of the apparent power, likewise
 
 
 class OutputChanges:
@@ -88,7 +88,7 @@ class OutputChanges:
         for source in layout.sources:
             power = complex_power(source, tiled, flat).reshape(shape)
             apparent = np.maximum(abs(power), np.median(abs(power), axis=1, keepdims=True))
-            scale = np.maximum(abs(power.real), _LEAST_REAL_POWER * apparent)
+            scale = np.maximum(abs(power.real), LEAST_REAL_POWER * apparent)
             parts.append(_ratio(_steps(power), apparent[:-1]))
             if layout.open or not layout.lossless:
                 parts.append(_ratio(_steps(power.real), scale[:-1]) / _POWER_SLACK)

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from fdtd import Comparison, GHz, Result
+from fdtd.postproc.fields.power import delivered
+from fdtd.run.outputs import LEAST_REAL_POWER
 from fdtd.validation.case import BALANCE_POINTS
 
 BALANCE, RADIATED, WARNING = "Power out over power in", "Far field over power in", "Warning"
@@ -50,6 +52,13 @@ def balance_rows(results: Iterable[Result]) -> list[Comparison]:
     return [worst[name] for name in TOLERANCES if name in worst]
 
 
+def _from_sources(result: Result, f: np.ndarray) -> np.ndarray:
+    """Their real power, but no less than the stop rule holds it to."""
+    phasors = result._phasors
+    complex_power = delivered(phasors, f, phasors.superposition(f, None)).sum(axis=1)
+    return np.maximum(complex_power.real, LEAST_REAL_POWER * abs(complex_power))
+
+
 def _shares(result: Result) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     """Of the power that an antenna accepts, since its gain rests on that; else of that sent."""
     layout, radiated = result.layout, result.far_field_frequencies
@@ -63,5 +72,5 @@ def _shares(result: Result) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
             yield BALANCE, f, power.leaving / power.accepted
             yield RADIATED, radiated, np.array([each.efficiency for each in patterns])
         else:
-            sent = result.source_power(f) if port is None else INCIDENT
+            sent = _from_sources(result, f) if port is None else INCIDENT
             yield BALANCE, f, 1 - power.remainder / sent
