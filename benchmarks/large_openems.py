@@ -168,12 +168,12 @@ def board(sizes):
     outline, strips = sizes.outline, sizes.strips()
     x, y, z = Axis(air), Axis(air), Axis(air)
     x.fix([-sizes.feed_x, sizes.feed_x], 2 * fine)
-    # Lines through a via's centre and on its rim give it very nearly its own radius.
+    # A via gets lines through its centre and on its rim, unless they would leave slivers of cells.
     across = np.linspace(-radius, radius, 2 * max(1, round(radius / fine)) + 1)
     for n, axis in enumerate((x, y)):
         axis.thirds([rim for rim in rims(strips, n) if abs(rim[0]) != sizes.feed_x], fine)
         for via in sizes.shorts:
-            axis.fix(via[n] + across, min(fine, across[1] - across[0]))
+            axis.fix(via[n] + across, 1.5 * min(fine, across[1] - across[0]))
         lo, hi = outline[2 * n : 2 * n + 2]
         axis.limit(lo, hi, cell).fix([lo, hi], cell / 2).fix([lo - margin, hi + margin], air)
     y.thirds([(sizes.pours[0].y1, 1), (sizes.pours[1].y0, -1)], 2 * fine)
@@ -183,7 +183,8 @@ def board(sizes):
     model.laminate(outline, top, epsilon=sizes.permittivity, kappa=sizes.conductivity)
     model.sheets([*strips, *sizes.pours], top)
     for via in sizes.shorts:
-        model.metal.AddCylinder([*via, 0], [*via, top], 1.001 * radius, priority=10)
+        reach = max(abs(model.line(n, via[n] + by) - via[n]) for n in (0, 1) for by in across)
+        model.metal.AddCylinder([*via, 0], [*via, top], 1.001 * reach, priority=10)
     for at_x, at_y in sizes.stitches:  # these need no lines of their own
         via = model.line(0, at_x), model.line(1, at_y)
         model.metal.AddCylinder([*via, 0], [*via, top], radius, priority=10)

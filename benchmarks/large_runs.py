@@ -33,7 +33,7 @@ LADDER = (7, 8, 10, 12, 14, 17, 20, 24, 28, 34, 40, 48, 56, 68)  # each up to tw
 # For openEMS: the mesh on which its record is shortened, an amply long record in ns, the mesh at
 # which the search begins, which only saves time, and that at which it gives up.
 TRIALS = {
-    "thin_board": (7, 60, 7, 20),
+    "thin_board": (7, 48, 7, 20),
     "iris_filter": (10, 160, 56, 68),
     "horn": (10, 4, 34, 34),
     "thin_array": (10, 8, 34, 40),
