@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,11 +13,11 @@ import numpy as np
 from fdtd.ducts.division import Division
 from fdtd.ducts.record import exact_terminals, landmarks
 from fdtd.errors import ModelError
-from fdtd.files.atomic import write_file
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.ducts import draw_plan
 from fdtd.postproc.plots.model_view import VIEW
-from fdtd.postproc.plots.rendering import image
+from fdtd.postproc.plots.charts import Chart
+from fdtd.postproc.plots.views.model import network_view
 from fdtd.postproc.report import markup
 from fdtd.preview import Preview
 from fdtd.preview.ports import port_modes
@@ -68,10 +69,14 @@ class NetworkPreview(Preview):
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the plan of the ducts, and the pictures of each block in a folder of its own."""
-        written = [write_file(Path(folder, "geometry.png"), image(self.plot_3d))]
+        written = super().save(folder)
         for number, found in enumerate(self.blocks.values(), 1):
             written += found[0].save(Path(folder, f"block_{number}"))
         return written
+
+    def _charts(self) -> Iterator[Chart]:
+        view = network_view(tuple(landmarks(self._division.route)))
+        yield Chart("Model", "geometry.png", "The model", self.plot_3d, view=lambda _: view)
 
     def _facts(self) -> markup.Facts:
         division, own = self._division, dict(super()._facts())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,7 +19,11 @@ from fdtd.postproc.display.parts import model_parts, wall_parts
 from fdtd.postproc.display.resolution import resolution
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.model_view import VIEW, draw_parts
-from fdtd.postproc.plots.rendering import image
+from fdtd.postproc.plots.rendering import rare_collections
+from fdtd.postproc.plots.charts import Chart
+from fdtd.postproc.plots.gallery import Picture, picture_of
+from fdtd.postproc.plots.views.model import model_view
+from fdtd.postproc.report.document import by_section, document, frame
 from fdtd.postproc.report import markup
 from fdtd.postproc.report.model_summary import meshing_facts, model_facts
 from fdtd.preview import cost, layers, views
@@ -81,8 +86,8 @@ class Preview:
         )
 
     def _repr_html_(self) -> str:
-        picture = markup.picture(image(self.plot_3d), "The model")
-        return markup.facts(self._facts()) + markup.warning_list(self.warnings) + picture
+        words = markup.facts(self._facts()) + markup.warning_list(self.warnings)
+        return words + frame(self._pictures())
 
     def plot(
         self,
@@ -110,16 +115,35 @@ class Preview:
         return draw_parts(model_parts(model, domain), wall_parts(model, domain), domain, view, ax)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the 3-D view, a slice along each axis, close-ups, and a board's layers."""
-        written = [write_file(Path(folder, "geometry.png"), image(self.plot_3d))]
-        for name, view in views.worth_saving(self._meshed).items():
-            draw = partial(draw_slice, self._meshed, self._layout, view)
-            written.append(write_file(Path(folder, f"{name}.png"), image(draw, size=(7.5, 6.5))))
-        for name in layers.copper_layers(self._meshed):
-            size = layers.picture_size(self._meshed, name)
-            picture = image(partial(self.plot_layer, name), size=size)
-            written.append(write_file(Path(folder, f"layer_{name}.png"), picture))
-        return written
+        """Write the 3-D view, a slice along each axis, close-ups, and a board's layers.
+
+        Each is a picture, and `check.html` holds them all, to be explored.
+        """
+        found = self._pictures()
+        written = [write_file(Path(folder, each.file_name), each.content) for each in found]
+        images = by_section(found)
+        sections = {
+            "Model": markup.grid(markup.facts(self._facts()) + images.pop("Model")),
+            **{heading: markup.grid(figures) for heading, figures in images.items()},
+        }
+        page = document("The model as meshed", markup.warning_list(self.warnings), sections)
+        return [*written, write_file(Path(folder, "check.html"), page)]
+
+    def _pictures(self) -> list[Picture]:
+        with rare_collections():
+            return [picture_of(chart) for chart in self._charts()]
+
+    def _charts(self) -> Iterator[Chart]:
+        meshed = self._meshed
+        view = partial(model_view, meshed.model, self.mesh)
+        yield Chart("Model", "geometry.png", "The model", self.plot_3d, view=lambda _: view())
+        for name, cut in views.worth_saving(meshed).items():
+            draw = partial(draw_slice, meshed, self._layout, cut)
+            words = name.replace("_", ": ", 1).replace("_", " ").capitalize()
+            yield Chart("Mesh", f"{name}.png", words, draw, size=(7.5, 6.5))
+        for name in layers.copper_layers(meshed):
+            draw_layer, size = partial(self.plot_layer, name), layers.picture_size(meshed, name)
+            yield Chart("Layers", f"layer_{name}.png", f"Layer {name}", draw_layer, size=size)
 
     def _facts(self) -> markup.Facts:
         meshed, runs = self._meshed, self._runs

@@ -27,6 +27,13 @@ from fdtd.postproc.plots.currents import surface_currents
 from fdtd.postproc.plots.model_view import geometry
 from fdtd.postproc.plots.patterns import pattern_3d, polar_pattern
 from fdtd.postproc.plots.smith_chart import smith
+from fdtd.postproc.plots.style import FIGURE_SIZE
+from fdtd.postproc.plots.views.currents import currents_view
+from fdtd.postproc.plots.views.far_field import cuts_view, surface_view
+from fdtd.postproc.plots.views.field_maps import field_view
+from fdtd.postproc.plots.views.flat import flat_view
+from fdtd.postproc.plots.views.model import result_view
+from fdtd.postproc.plots.views.packing import View
 from fdtd.postproc.record import layout
 
 if TYPE_CHECKING:
@@ -38,11 +45,15 @@ _MOST_OF_A_KIND = 4
 
 
 class Chart(NamedTuple):
+    """A picture. In the report it stands under the heading `section`, which may be a new one."""
+
     section: str
     file_name: str
     description: str
     draw: Callable[..., Axes | bytes]  # takes `ax`; bytes are a finished image
     projection: str = "rectilinear"
+    view: Callable[[Axes], View | None] = flat_view  # from the drawn axes, what can be explored
+    size: tuple[float, float] = FIGURE_SIZE  # inches
 
 
 class _PolarOptions(TypedDict, total=False):
@@ -62,7 +73,7 @@ def charts(
     for network in measured.networks:
         comparable(network, result)
     found = [
-        Chart("Model", "geometry.png", "The model", partial(geometry, result)),
+        Chart("Model", "geometry.png", "The model", partial(geometry, result), view=lambda _: result_view(result)),
         *_of_ports(shown_result, measured.networks),
         *_of_far_field(shown_result, measured.cuts),
         *_of_monitors(shown_result),
@@ -118,10 +129,14 @@ def _of_far_field(shown_result: ShownResult, cuts: list[MeasuredCut]) -> Iterato
     peak = pattern.peak()
     circular = pattern.axial_ratio_db(peak.theta, peak.phi) < _CIRCULAR_DB
     hands: _PolarOptions = {"polarization": ("rhcp", "lhcp")} if circular else {}
-    yield polar("pattern", "Pattern against θ", pattern, **hands)
+    cuts_of = partial(cuts_view, shown_result, pattern, circular=circular)
+    chart = polar("pattern", "Pattern against θ", pattern, **hands)
+    yield chart._replace(view=lambda _: cuts_of(cones=False))
     if not beam_is_on_axis(pattern):
-        yield polar("pattern_azimuth", "Pattern against φ", pattern, theta=round(peak.theta))
-    yield Chart("Far field", "pattern_3d.png", "3-D pattern", partial(pattern_3d, pattern), "3d")
+        chart = polar("pattern_azimuth", "Pattern against φ", pattern, theta=round(peak.theta))
+        yield chart._replace(view=lambda _: cuts_of(cones=True))
+    chart = Chart("Far field", "pattern_3d.png", "3-D pattern", partial(pattern_3d, pattern), "3d")
+    yield chart._replace(view=lambda _: surface_view(shown_result, pattern))
     for number, (shown, options) in enumerate(_measured_patterns(shown_result, pattern, cuts), 1):
         yield polar(f"pattern_measured_{number}", "Measured pattern", shown, **options)
     if len(patterns := shown_result.patterns) > 1:
@@ -175,9 +190,19 @@ def _of_monitors(shown_result: ShownResult) -> Iterator[Chart]:
             if _has_picture(shown_result, monitor, number):
                 file_name = name.format(f"_{number}" * bool(number))
                 words = f"{description}: {monitor.name}" if monitor.name else description
-                yield Chart("Fields", file_name, words, partial(plot, result, monitor=number))
+                draw = partial(plot, result, monitor=number)
+                view = partial(_monitor_view, shown_result, monitor, number)
+                yield Chart("Fields", file_name, words, draw, view=view)
     if result.layout.probes and result.steps > result._data.stride:
         yield Chart("Fields", "probe.png", "E at a probe", partial(fields.probe_signal, result))
+
+
+def _monitor_view(
+    shown_result: ShownResult, monitor: layout.MonitorLayout, number: int, ax: Axes
+) -> View | None:
+    if isinstance(monitor, layout.CurrentLayout):
+        return currents_view(shown_result, number)
+    return field_view(shown_result, number, ax)
 
 
 def _has_picture(shown_result: ShownResult, monitor: layout.MonitorLayout, number: int) -> bool:

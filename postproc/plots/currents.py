@@ -22,6 +22,7 @@ from fdtd.postproc.result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+RANGE_DB = 40
 _ARROWS = 22  # along the longer side of the picture
 
 
@@ -31,7 +32,7 @@ def surface_currents(
     *,
     monitor: Choice = None,
     view: tuple[float, float] | None = None,
-    range_db: float = 40,
+    range_db: float = RANGE_DB,
     port: Port | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -51,7 +52,7 @@ def surface_currents(
     parts = model_parts(result.simulation, result._domain)
     paths = [part for part in parts if len(part.path) and part.kind != "probe"]
     everything = np.concatenate([quads.reshape(-1, 3), *(part.path for part in paths)])
-    view = _best_view(everything) if view is None else view
+    view = best_view(everything) if view is None else view
     check_view(view)
     camera = Camera(everything, view)
     shown, nearest = camera.render(split_quads(quads))
@@ -61,9 +62,7 @@ def surface_currents(
     colors = scale.to_rgba(np.maximum(size, 1e-30), bytes=True)[:, :3]
     ax = axes_for(ax)
     camera.show(ax, painted_faces(colors, face))
-    area = np.sort(sizes, axis=1)[:, 1:].prod(axis=1)
-    instant = np.exp(-0.5j * np.angle(np.sum(area[:, None] * density**2)))
-    _draw_arrows(ax, camera, face, (density * instant).real, norm.vmin or 0)
+    _draw_arrows(ax, camera, face, strongest_instant(density, sizes), norm.vmin or 0)
     for part in paths:
         draw_path(ax, camera, part, nearest)
     ax.figure.colorbar(scale, ax=ax, shrink=0.85, label="|J| (A/m)")
@@ -71,7 +70,13 @@ def surface_currents(
     return ax
 
 
-def _best_view(points: np.ndarray) -> tuple[float, float]:
+def strongest_instant(density: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The real current (faces, 3) when it is strongest, from its phasors on faces of `sizes`."""
+    area = np.sort(sizes, axis=1)[:, 1:].prod(axis=1)
+    return (density * np.exp(-0.5j * np.angle(np.sum(area[:, None] * density**2)))).real
+
+
+def best_view(points: np.ndarray) -> tuple[float, float]:
     size = np.ptp(points, axis=0)
     if size.min() > 0.1 * np.median(size):
         return VIEW

@@ -19,7 +19,7 @@ from fdtd.postproc.result.network_result import NetworkResult
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MARKS = {
+MARKS = {
     "Monopole": ("probe", "o", PART_COLORS["port"]),
     "Insert": ("insert", "P", PART_COLORS["element"]),
     "Bend": ("bend", "D", PART_COLORS["metal"]),
@@ -42,8 +42,8 @@ def draw_plan(landmarks: Sequence[Landmark], ax: Axes | None = None) -> Axes:
     ax, labelled, total = axes_for(ax), set(), 0.0
     for each in landmarks:
         x, y = (each.path @ onto).T
-        if each.kind in _MARKS:
-            word, marker, color = _MARKS[each.kind]
+        if each.kind in MARKS:
+            word, marker, color = MARKS[each.kind]
             label = word if word not in labelled else None
             ax.plot(x, y, marker, color=color, label=label, zorder=4 if word == "probe" else 3)
             labelled.add(word)
@@ -51,7 +51,7 @@ def draw_plan(landmarks: Sequence[Landmark], ax: Axes | None = None) -> Axes:
             ax.plot(x, y, color="0.65", linewidth=4, solid_capstyle="projecting")
             total += np.linalg.norm(np.diff(each.path, axis=0), axis=1).sum()
         if each.name:
-            offset = (6, 7) if each.kind in _MARKS else (6, -13)
+            offset = (6, 7) if each.kind in MARKS else (6, -13)
             place = float(x.mean()), float(y.mean())
             ax.annotate(literal(each.name), place, offset, textcoords="offset points", fontsize=9)
     view = (

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Normalize
     from matplotlib.figure import Figure
 
+RANGE_DB = 50
 _COMPONENTS = ("E", "Ex", "Ey", "Ez", "H", "Hx", "Hy", "Hz")
 _FRAME_MS = 120
 _MOST_GIF_FRAMES = 60
@@ -54,7 +55,7 @@ def field_slice(
     normal: str | None = None,
     position: float | None = None,
     phase: float | None = None,
-    range_db: float = 50,
+    range_db: float = RANGE_DB,
     port: Port | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -72,7 +73,7 @@ def field_slice(
     port = first_port(result) if port is None else port
     f = recorded_frequency(result, FieldLayout, monitor, f, port)
     found = result.fields(f, monitor, port)
-    axis, index = _plane(found[:3], normal, position)
+    axis, index = chosen_plane(found[:3], normal, position)
     vectors = (found.electric if component[0] == "E" else found.magnetic).take(index, axis)
     if len(component) == 2:
         vectors = vectors[..., ["xyz".index(component[1])]]
@@ -165,7 +166,7 @@ def _movie(
     found = result.frames(monitor, first_port(result) if port is None else port)
     if not len(found.time):
         raise ModelError("The movie has no frames: let the run go on for more steps.")
-    axis, index = _plane(found[1:4], None, None)
+    axis, index = chosen_plane(found[1:4], None, None)
     sizes = np.linalg.norm(found.electric.take(index, axis + 1), axis=-1)
     top = _most_of(sizes.max(axis=0))
     style = _ColorScale("inferno", PowerNorm(0.5, 0, top))
@@ -185,9 +186,10 @@ def _movie(
     return show, range(max(lit[0] - 1, 0), min(lit[-1] + 2, len(sizes)))
 
 
-def _plane(
+def chosen_plane(
     coordinates: tuple[np.ndarray, ...], normal: str | None, position: float | None
 ) -> tuple[int, int]:
+    """The axis normal to it, and its index along that."""
     if normal not in (None, "x", "y", "z"):
         raise ModelError(f'normal must be "x", "y" or "z", not {normal!r}.')
     thinnest = int(np.argmin([np.ptp(each) for each in coordinates]))

@@ -16,7 +16,7 @@ from fdtd.postproc.comparison import Comparison
 from fdtd.postproc.display.selection import ShownResult, without_accuracy_warnings
 from fdtd.postproc.measured import Measurements, read_measured
 from fdtd.postproc.plots.charts import Chart, charts
-from fdtd.postproc.plots.rendering import image, load_matplotlib, rare_collections
+from fdtd.postproc.plots.rendering import image_and_view, load_matplotlib, rare_collections
 from fdtd.postproc.result import Result
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ class Picture(NamedTuple):
     file_name: str
     description: str
     content: bytes
+    view: str  # JSON, or empty if it stays a picture
 
 
 # A run's plots are wanted twice in a row: as files, and in its report.
@@ -61,7 +62,7 @@ def pictures(
     with rare_collections():
         shown_result.work_out_patterns(meanwhile=load_matplotlib)
         wanted = charts(shown_result, comparisons, measurements)
-        found = shared([partial(_picture, chart) for chart in wanted], meanwhile)
+        found = shared([partial(picture_of, chart) for chart in wanted], meanwhile)
     _drawn.clear()
     _drawn[result] = overlays, found
     return found
@@ -73,6 +74,6 @@ def _content(measurements: Measurements) -> bytes:
     return pickle.dumps((networks, measurements.cuts))
 
 
-def _picture(chart: Chart) -> Picture:
-    content = image(chart.draw, chart.projection)
-    return Picture(chart.section, chart.file_name, chart.description, content)
+def picture_of(chart: Chart) -> Picture:
+    content, view = image_and_view(chart.draw, chart.view, chart.projection, chart.size)
+    return Picture(chart.section, chart.file_name, chart.description, content, view)

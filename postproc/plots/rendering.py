@@ -14,6 +14,7 @@ import numpy as np
 
 from fdtd.postproc.plots.png import png
 from fdtd.postproc.plots.style import DPI, FIGURE_SIZE
+from fdtd.postproc.plots.views.packing import View, as_json
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +32,16 @@ def image(
 
     It neither involves pyplot nor depends on the user's style.
     """
+    return image_and_view(draw, lambda _: None, projection, size)[0]
+
+
+def image_and_view(
+    draw: Callable[..., Axes | bytes],
+    view: Callable[[Axes], View | None],
+    projection: str,
+    size: tuple[float, float],
+) -> tuple[bytes, str]:
+    """The `image`, and as JSON what `view` makes of its axes; that is empty if there is none."""
     with _default_style():
         from matplotlib.figure import Figure
 
@@ -40,10 +51,11 @@ def image(
         canvas = Canvas(figure)
         drawn = draw(ax=figure.add_subplot(projection=projection))
         if isinstance(drawn, bytes):
-            return drawn
+            return drawn, ""
+        found = view(drawn)
         lay_out(figure)
         canvas.draw()
-        return png(np.asarray(canvas.buffer_rgba()), DPI)
+        return png(np.asarray(canvas.buffer_rgba()), DPI), as_json(found) if found else ""
 
 
 def load_matplotlib() -> None:

@@ -13,12 +13,13 @@ from fdtd.postproc.display.selection import (
     sweep,
     without_accuracy_warnings,
 )
-from fdtd.postproc.display.units import ohms, with_unit
+from fdtd.postproc.display.units import ohms, unit_for, with_unit
 from fdtd.postproc.measured import read_measured
 from fdtd.postproc.measured.touchstone import comparable
 from fdtd.postproc.plots.ports import entry_name, measured_label, measured_style
-from fdtd.postproc.plots.style import axes_for
+from fdtd.postproc.plots.style import axes_for, decibels, readouts_of
 from fdtd.postproc.record.phasors import Port
+from fdtd.postproc.record.waves import input_impedance
 from fdtd.postproc.result import Result
 
 if TYPE_CHECKING:
@@ -41,21 +42,23 @@ def smith(
     row = result._phasors.excited_row(first_port(result) if port is None else port)
     frequency = above_cutoff(result, sweep(result), row)
     s, name = result.s(frequency)[:, row, row], entry_name(row, row)
-    overlays = [(n.name, comparable(n, result)[1]) for n in read_measured(measured).networks]
+    overlays = [(n.name, *comparable(n, result)) for n in read_measured(measured).networks]
     ax = axes_for(ax)
     if not ax.has_data():
         _draw_grid(ax)
     (line,) = ax.plot(s.real, s.imag, label=name)
+    readouts_of(line).update(_readings(result, row, frequency, s))
     best = int(abs(s).argmin())
     for index, marker in {best: "*", 0: "o", len(s) - 1: "s"}.items():
         z = ohms(result.impedance(frequency[index], row))
         label = f"{with_unit(frequency[index], 'Hz')}\n{z}"
         size = 11 if marker == "*" else 6
         ax.plot(s[index].real, s[index].imag, marker, c=line.get_color(), ms=size, label=label)
-    for source, values in overlays:
+    for source, f, values in overlays:
         if row < values.shape[1]:
             trace, label = values[:, row, row], measured_label(name, source).replace(" (", "\n(")
-            ax.plot(trace.real, trace.imag, label=label, **measured_style(len(trace)))
+            (line,) = ax.plot(trace.real, trace.imag, label=label, **measured_style(len(trace)))
+            readouts_of(line).update(_readings(result, row, f, trace))
     low, high = result.port_impedance(frequency[[0, -1]], row)
     reference = ohms(low) if np.isclose(low, high, rtol=1e-3) else "the mode's impedance"
     ax.set_title(f"Smith chart, referred to {reference}")
@@ -63,6 +66,13 @@ def smith(
         loc="center left", bbox_to_anchor=(0.72, 0.5), frameon=False, fontsize=9, labelspacing=1
     )
     return ax
+
+
+def _readings(result: Result, row: int, f: np.ndarray, s: np.ndarray) -> dict[str, np.ndarray]:
+    unit = unit_for(f, "Hz")
+    with np.errstate(divide="ignore", invalid="ignore"):
+        z = input_impedance(s, result.port_impedance(f, row))
+    return {f"f ({unit.name})": f / unit.size, "R (Ω)": z.real, "X (Ω)": z.imag, "|S| (dB)": decibels(s)}
 
 
 def _draw_grid(ax: Axes) -> None:

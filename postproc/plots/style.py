@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal, TypedDict, overload
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +45,7 @@ PART_COLORS = {
     "source": "#e0249a",
     "probe": "#1f77b4",
 }
+_readouts: WeakKeyDictionary[Line2D, dict[str, np.ndarray]] = WeakKeyDictionary()
 
 
 def literal(text: object) -> str:
@@ -111,12 +113,18 @@ def check_range(range_db: float) -> None:
         raise ModelError(f"range_db must be a positive number of decibels, not {range_db!r}.")
 
 
+def readouts_of(line: Line2D) -> dict[str, np.ndarray]:
+    """By name, further values at each point of a curve, which the report shows under the cursor."""
+    return _readouts.setdefault(line, {})
+
+
 def error_band(ax: Axes, line: Line2D, low: np.ndarray, high: np.ndarray) -> None:
     """The mesh's error round a curve, where that is known. The curves alone set the axes' range."""
     if not np.isfinite(high - low).any():
         return
     from matplotlib.collections import PolyCollection
 
+    readouts_of(line).update({"mesh error from": low, "to": high})
     x, known = np.asarray(line.get_xdata()), np.isfinite(high - low)
     runs = np.split(np.flatnonzero(known), np.flatnonzero(np.diff(np.flatnonzero(known)) > 1) + 1)
     outlines = [np.r_[np.c_[x[n], low[n]], np.c_[x[n], high[n]][::-1]] for n in runs]

@@ -1,4 +1,4 @@
-"""The report: one page, with its pictures inside it and no scripts."""
+"""The report: one page, which holds all that it needs."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from fdtd.postproc.display.selection import ShownResult
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.gallery import pictures
 from fdtd.postproc.report import markup
+from fdtd.postproc.report.document import by_section, document
 from fdtd.postproc.report.key_figures import key_figures
 from fdtd.postproc.report.model_summary import members_html, meshing_facts, model_facts
 from fdtd.postproc.report.trust import checks
@@ -24,33 +25,6 @@ from fdtd.postproc.result import Result
 if TYPE_CHECKING:
     from fdtd.postproc.measured.files import Measured
 
-_HEAD = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1d2329; background: white;
-  max-width: 1150px; margin: 0 auto; padding: 1em 1.2em 3em; overflow-wrap: break-word }
-h1 { font-size: 1.7em; margin: .4em 0 }
-h2 { font-size: 1.2em; margin-top: 1.8em; border-bottom: 1px solid #c9d0d6; break-after: avoid }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: .6em 0 }
-th, td { padding: .28em 1.1em .28em 0; border-bottom: 1px solid #e8ecef }
-th { font-weight: 600 }
-.facts th { min-width: 9em }
-.wide { overflow-x: auto; font-size: .93em }
-.wide table { width: 100% }
-.grid { display: grid; gap: 1em 2em; align-items: start;
-  grid-template-columns: repeat(auto-fill, minmax(min(430px, 100%), 1fr)) }
-img { width: 100%; break-inside: avoid }
-.good { color: #17692f; background: #e4f4e8 }
-.doubtful, .warnings { color: #704a00; background: #fff3d6 }
-.bad { color: #a31515; background: #fde7e7 }
-p.good, p.doubtful, p.bad, .warnings { padding: .6em 1em; border-radius: 4px; list-style: none }
-td span { padding: .1em .5em; border-radius: 4px; white-space: nowrap }
-.note { color: #5b6670; font-size: .93em }
-</style>
-"""
 _MESH_NOTE = (
     "Only the mesh error says how accurate the result is. An error at a fixed frequency includes "
     "the shift of any resonance nearby, so it can far exceed that of the resonance's own values."
@@ -71,34 +45,28 @@ def write_report(
     """
     check_writable(path)
     shown_result, comparisons = ShownResult(result), list(comparisons)
-    images: dict[str, str] = {}
     own_figures = cache(partial(key_figures, shown_result))
-    for each in pictures(shown_result, comparisons, measured, meanwhile=own_figures):
-        tag = markup.picture(each.content, each.description)
-        images[each.section] = images.get(each.section, "") + tag
+    images = by_section(pictures(shown_result, comparisons, measured, meanwhile=own_figures))
     rows, warnings = checks(result)
     figures = own_figures() or model_facts(result.simulation)
     note = markup.element("p", _MESH_NOTE, "note")
+    # By heading, in order. Each gets the pictures of its `Chart.section`, and is left out if empty.
     sections = {
-        "Key figures": _grid(markup.facts(figures) + images["Model"]),
+        "Key figures": markup.grid(markup.facts(figures) + images.pop("Model")),
         "Whether to trust the run": markup.warning_list(warnings) + markup.facts(rows) + note,
-        "Comparisons": _comparisons(comparisons) + _grid(images.get("Comparisons", "")),
-        **{name: _grid(images.get(name, "")) for name in ("Ports", "Far field", "Fields")},
+        "Comparisons": _comparisons(comparisons),
+        "Ports": "",
+        "Far field": "",
+        "Fields": "",
+    }
+    closing = {
         "Model": markup.facts(_model(result)) + members_html(result.simulation),
         "Run": markup.facts(_run(result)),
     }
-    lines = [
-        _HEAD + markup.element("title", title) + "</head><body>",
-        markup.element("h1", title),
-        _verdict(result, warnings, comparisons),
-        *(markup.element("h2", name) + body for name, body in sections.items() if body),
-        "</body></html>\n",
-    ]
-    return write_file(path, "\n".join(lines).encode(errors="replace"))
-
-
-def _grid(content: str) -> str:
-    return f'<div class="grid">{content}</div>' if content else ""
+    for heading, figures_html in images.items():
+        sections[heading] = sections.get(heading, "") + markup.grid(figures_html)
+    verdict = _verdict(result, warnings, comparisons)
+    return write_file(path, document(title, verdict, sections | closing))
 
 
 def _verdict(result: Result, warnings: list[str], comparisons: list[Comparison]) -> str:

@@ -1,0 +1,96 @@
+"""A whole page, with the scripts that turn its pictures into views. It fetches nothing."""
+
+import base64
+import gzip
+import hashlib
+from collections.abc import Iterable
+from functools import cache
+from html import escape
+from importlib.util import find_spec
+from pathlib import Path
+
+from fdtd.postproc.plots.gallery import Picture
+from fdtd.postproc.report import markup
+
+_VIEWER = Path(__file__).with_name("viewer")
+_SCRIPTS = ("data", "controls", "flat", "space", "model", "currents", "patterns", "page")
+_NO_PLOTLY = "The plots are only pictures, because plotly is missing: pip install plotly"
+_FRAME_HEIGHT = 600  # pixels
+
+
+def by_section(pictures: Iterable[Picture]) -> dict[str, str]:
+    """Their HTML, joined under each heading."""
+    found: dict[str, str] = {}
+    for each in pictures:
+        figure = markup.figure(each.content, each.description, each.view)
+        found[each.section] = found.get(each.section, "") + figure
+    return found
+
+
+def document(title: str, opening: str, sections: dict[str, str]) -> bytes:
+    """`opening` and the `sections` are HTML; the title and the headings are text."""
+    parts = (markup.element("h2", heading) + body for heading, body in sections.items() if body)
+    body = "\n".join(["<body>" + markup.element("h1", title), opening, *parts])
+    return _page(title, body, b"<script>%b</script>" % _plotly())
+
+
+def frame(pictures: list[Picture]) -> str:
+    """For a notebook: the views one at a time, in a frame that can reach nothing outside it.
+
+    Under the frame lies the first picture, for notebooks that are not trusted to show frames.
+    """
+    body = '<body class="tabs">' + "".join(by_section(pictures).values())
+    page = _page("Views", body, _packed_plotly()).decode()
+    place = f"grid-area:1/1;height:{_FRAME_HEIGHT}px"
+    picture = markup.picture(pictures[0].content, pictures[0].description)
+    return (
+        f'<div style="display:grid"><div style="{place};overflow:hidden">{picture}</div>'
+        f'<iframe title="Views" sandbox="allow-scripts allow-downloads" srcdoc="{escape(page)}" '
+        f'style="{place};width:100%;border:0;background:white;z-index:1"></iframe></div>'
+    )
+
+
+def _page(title: str, body: str, library: bytes) -> bytes:
+    """The policy lets the browser run the two scripts and no other, and load nothing."""
+    policy = f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; {_allowed()}"
+    style = (_VIEWER / "style.css").read_text("utf-8")
+    text = (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+        f"<style>\n{style}</style>\n{markup.element('title', title)}</head>\n{body}\n"
+    )
+    if not _plotly():
+        text += markup.element("p", _NO_PLOTLY, "note")
+    scripts = (library, b"\n<script>", _viewer(), b"</script>") if _plotly() else ()
+    return b"".join([text.encode(errors="replace"), *scripts, b"</body></html>\n"])
+
+
+@cache
+def _allowed() -> str:
+    digests = (base64.b64encode(hashlib.sha256(each).digest()) for each in (_plotly(), _viewer()))
+    return "script-src " + " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+
+
+@cache
+def _viewer() -> bytes:
+    sources = "\n".join((_VIEWER / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+    return f'"use strict";\n{sources}'.encode()
+
+
+@cache
+def _plotly() -> bytes:
+    """plotly.js with its licence's notice, from the Python package, which is not imported."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        return b""
+    script = (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_bytes()
+    # A browser changes the ends of lines before it takes the digest.
+    return script.replace(b"\r\n", b"\n") if b"\r" in script else script
+
+
+@cache
+def _packed_plotly() -> bytes:
+    """Less than half the size, since a notebook stores it with every output."""
+    packed = base64.b64encode(gzip.compress(_plotly(), 6, mtime=0))
+    return b'<script type="application/gzip" id="plotly">%b</script>' % packed

@@ -1,0 +1,42 @@
+// What the views in three dimensions share.
+
+const RADIAN = Math.PI / 180;
+const MATT = { ambient: 0.72, diffuse: 0.42, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
+
+function towards(theta, phi) {
+  const [t, p] = [theta * RADIAN, phi * RADIAN];
+  return [Math.sin(t) * Math.cos(p), Math.sin(t) * Math.sin(p), Math.cos(t)];
+}
+
+function xyz([x, y, z]) {
+  return { x, y, z };
+}
+
+/** From segments, each a pair of points. */
+function segmentsTrace(segments, color, width) {
+  const along = (axis) => segments.flatMap(([from, to]) => [from[axis], to[axis], null]);
+  return { type: "scatter3d", mode: "lines", ...xyz([0, 1, 2].map(along)), line: { color, width }, hoverinfo: "skip" };
+}
+
+/** A layout that shows `box`, a [low, high] for each axis, true to scale from the direction `view`. */
+function spaceLayout(box, view, { unit, up = "z", zoom = 1 }) {
+  const longest = Math.max(...box.map(([low, high]) => high - low)) || 1;
+  const ranges = box.map(([low, high]) => [low - 0.03 * longest, high + 0.03 * longest]);
+  const sizes = ranges.map(([low, high]) => high - low);
+  // Straight down the axis that is up, the camera would not know which way to face.
+  const eye = towards(Math.max(view[0], 0.5), view[1]).map((part) => 2.5 * part);
+  if (up === "y") eye.push(eye.shift());
+  const scene = {
+    aspectmode: "manual",
+    aspectratio: xyz(sizes.map((size) => (1.9 * zoom * size) / Math.hypot(...sizes))),
+    camera: { eye: xyz(eye), up: xyz([..."xyz"].map((name) => Number(name === up))), projection: { type: "orthographic" } },
+    dragmode: up === "z" ? "turntable" : "orbit",
+  };
+  for (const [axis, name] of [..."xyz"].entries()) {
+    const thin = sizes[axis] < 0.15 * longest;
+    const ticks = { nticks: thin ? 2 : 6, tickfont: { size: 10 }, gridcolor: GRID, zeroline: false };
+    const title = { text: `${name} (${unit})`, font: { size: 11 } };
+    scene[`${name}axis`] = { range: ranges[axis], visible: Boolean(unit), title, showspikes: false, ...ticks };
+  }
+  return { scene, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } };
+}
