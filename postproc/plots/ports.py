@@ -18,6 +18,7 @@ from fdtd.postproc.plots.style import (
     LineStyle,
     axes_for,
     check_range,
+    decibel_band,
     decibels,
     error_band,
     frequency_axis,
@@ -71,10 +72,9 @@ def s_parameters(
         size, bar = abs(s[:, row, column]), error[:, row, column]
         if phase:
             turn = np.degrees(np.arcsin(np.minimum(bar / np.maximum(size, 1e-30), 1)))
-            limits = shown(s[:, row, column]) - turn, shown(s[:, row, column]) + turn
+            error_band(ax, line, shown(s[:, row, column]) - turn, shown(s[:, row, column]) + turn)
         else:
-            limits = decibels(np.maximum(size - bar, 1e-9)), decibels(size + bar)
-        error_band(ax, line, *limits)
+            decibel_band(ax, line, size, bar)
         for source, f, values in overlays:
             if max(row, column) < values.shape[1]:
                 ax.plot(
@@ -178,9 +178,7 @@ def unit_cell(result: Result, *, ax: Axes | None = None) -> Axes:
             frequency / unit.size, np.maximum(decibels(values), _LOWEST_DB), label=name
         )
         bar = result.error_of(methodcaller(name.lower(), frequency))
-        error_band(
-            ax, line, decibels(np.maximum(abs(values) - bar, 1e-9)), decibels(abs(values) + bar)
-        )
+        decibel_band(ax, line, abs(values), bar)
     _shade_doubtful(ax, result, frequency, unit)
     ax.set(ylabel="Magnitude (dB)", title="Plane wave on the unit cell")
     ax.legend(fontsize=9)

@@ -34,6 +34,7 @@ class LineStyle(TypedDict, total=False):
 FIGURE_SIZE = (6.4, 4.6)
 DPI = 130
 _ERROR_LABEL = "error of the mesh"
+_LOWER = "mesh error from"
 MEASURED: LineStyle = {"linestyle": ":", "linewidth": 1.2, "marker": "o", "markersize": 3}
 PART_COLORS = {
     "metal": "#d08a3e",
@@ -118,13 +119,21 @@ def readouts_of(line: Line2D) -> dict[str, np.ndarray]:
     return _readouts.setdefault(line, {})
 
 
+def decibel_band(ax: Axes, line: Line2D, size: np.ndarray, error: np.ndarray) -> None:
+    """The `error_band` of an amplitude that is drawn in decibels."""
+    low = decibels(np.maximum(size - error, 1e-9))
+    error_band(ax, line, low, decibels(size + error))
+    if _LOWER in readouts_of(line):
+        readouts_of(line)[_LOWER] = np.where(error >= size, -np.inf, low)
+
+
 def error_band(ax: Axes, line: Line2D, low: np.ndarray, high: np.ndarray) -> None:
     """The mesh's error round a curve, where that is known. The curves alone set the axes' range."""
     if not np.isfinite(high - low).any():
         return
     from matplotlib.collections import PolyCollection
 
-    readouts_of(line).update({"mesh error from": low, "to": high})
+    readouts_of(line).update({_LOWER: low, "to": high})
     x, known = np.asarray(line.get_xdata()), np.isfinite(high - low)
     runs = np.split(np.flatnonzero(known), np.flatnonzero(np.diff(np.flatnonzero(known)) > 1) + 1)
     outlines = [np.r_[np.c_[x[n], low[n]], np.c_[x[n], high[n]][::-1]] for n in runs]

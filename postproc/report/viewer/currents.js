@@ -28,7 +28,7 @@ function currentLayer(view, panel) {
     const atCorners = Array.from({ length: 4 * count }, (_, n) => sizes[n >> 2]);
     const intensity = atCorners.map((size) => Math.log10(Math.max(size, range[0])));
     const shading = { intensity, cmin, cmax, colorscale: colors, colorbar: colorBar("|J| (A/m)", range) };
-    const hover = { customdata: atCorners, hovertemplate: "|J| (A/m) %{customdata:.3~g}<extra></extra>" };
+    const hover = { customdata: atCorners, hovertemplate: "|J| (A/m): %{customdata:.3~g}<extra></extra>" };
     const lighting = { ...MATT, ambient: 1, diffuse: 0 };
     panel.title = `Surface current at ${view.frequencies[frequency()].label}`;
     const metal = { type: "mesh3d", name: "current", ...xyz(corners), i, j, k, lighting, ...shading, ...hover };

@@ -57,7 +57,8 @@ function literal(text) {
 }
 
 function rounded(value, digits = 5) {
-  return Number.isFinite(value) ? String(Number(value.toPrecision(digits))).replace(/^-/, "−") : "none";
+  if (Number.isNaN(value)) return "unknown";
+  return String(Number(value.toPrecision(digits))).replace("Infinity", "∞").replace(/^-/, "−");
 }
 
 function decibelText(value) {

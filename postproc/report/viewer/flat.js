@@ -32,6 +32,7 @@ function flatFigure(view, marks) {
   const curves = marks.filter((mark) => mark.mark === "line" && mark.name && !mark.guide);
   const rising = ({ x }) => x.every((value, n) => !(value < x[n - 1]));
   const together = !view.polar && !view.equal && curves.length > 0 && curves.every(rising);
+  const alike = curves.every(({ x }) => x.length === curves[0].x.length && x.every((value, n) => Object.is(value, curves[0].x[n])));
   const named = new Set();
   const data = marks.map((mark) => {
     // A band is hidden with the curve whose colour it has.
@@ -41,7 +42,7 @@ function flatFigure(view, marks) {
     named.add(mark.name);
     const trace = { name: literal(mark.name), legendgroup: literal((owner || mark).name), showlegend };
     const rank = { legendrank: mark.mark === "area" ? 2 : 1 };
-    return { ...trace, ...rank, hoverinfo: "skip", ...MARKS[mark.mark](mark, view, together) };
+    return { ...trace, ...rank, hoverinfo: "skip", ...MARKS[mark.mark](mark, view, { together, alike }) };
   });
   const layout = {
     hovermode: together ? "x unified" : "closest",
@@ -60,7 +61,8 @@ function flatFigure(view, marks) {
 }
 
 const MARKS = {
-  line(mark, view, together) {
+  /** Curves are read `together` at one x, which each must state unless their samples are `alike`. */
+  line(mark, view, { together, alike }) {
     const drawn = mark.dash !== "None" && (mark.x.length > 1 || !mark.marker);
     const trace = {
       x: mark.x.length ? mark.x : [null],
@@ -71,8 +73,8 @@ const MARKS = {
     };
     if (!mark.name || mark.guide) return trace;
     const text = Array.from(mark.x, (x, n) => {
-      const more = mark.readouts.map(([name, values]) => `${name} ${rounded(values[n], together ? 4 : 5)}`);
-      if (together) return `${mark.name}: ${rounded(mark.y[n])}${more.length ? ` (${more.join(" ")})` : ""}`;
+      const more = mark.readouts.map(([name, values]) => (together ? `${name} ${rounded(values[n], 4)}` : `${name}: ${rounded(values[n])}`));
+      if (together) return `${mark.name}: ${rounded(mark.y[n])}${alike ? "" : ` at ${rounded(x, 6)}`}${more.length ? ` (${more.join(" ")})` : ""}`;
       const place = `${view.polar ? `${rounded((x * 180) / Math.PI)}°` : rounded(x)}, ${rounded(mark.y[n])}`;
       return [mark.name, ...(view.bare ? [] : [place]), ...more].join("\n");
     });
@@ -101,7 +103,7 @@ const MARKS = {
     const shade = log ? (value) => Math.log10(Math.max(value, range[0])) : (value) => value;
     const rows = (flat) => rowsOf(flat, y.length - 1).map((row) => Array.from(row));
     const [zmin, zmax] = range.map(shade);
-    const lines = [`${literal(view.x.title)} %{x:.4~g}`, `${literal(view.y.title)} %{y:.4~g}`, `${literal(name)} %{customdata:.3~g}`];
+    const lines = [`${literal(view.x.title)}: %{x:.4~g}`, `${literal(view.y.title)}: %{y:.4~g}`, `${literal(name)}: %{customdata:.3~g}`];
     const hover = name ? { hoverinfo: "all", hovertemplate: `${lines.join("<br>")}<extra></extra>`, customdata: rows(values) } : {};
     const scale = { zmin, zmax, colorscale: colors, showscale: Boolean(name), colorbar: colorBar(name, log && range) };
     return { type: "heatmap", x, y, z: rows(values.map(shade)), hoverongaps: false, ...scale, ...hover };
@@ -139,5 +141,5 @@ function polarAxes(zero, clockwise, range) {
   const direction = clockwise ? "clockwise" : "counterclockwise";
   const angularaxis = { rotation: zero, direction, tickvals, ticktext, gridcolor: GRID };
   const radialaxis = { range: [...range], angle: -75, tickangle: -75, dtick: 10, showline: false, ticks: "", gridcolor: GRID, tickfont: { size: 10 } };
-  return { polar: { angularaxis, radialaxis }, margin: { l: 30, r: 30, t: 28, b: 62 } };
+  return { polar: { angularaxis, radialaxis }, margin: { l: 30, r: 30, t: 28, b: 76 } };
 }

@@ -1,6 +1,7 @@
 // The model and its mesh, from plots/views/model.py.
 
-const OPACITY = { vacuum: 0.3, dielectric: 0.5 };
+const OPACITY = { vacuum: 0.3, dielectric: 0.4 };
+const COAT = 2e-3; // of the model's size: a thinner dielectric, such as a solder mask, is nearly clear
 // Faces in one plane would flicker, so each kind grows by this part of the model's size.
 const GROWTH = { vacuum: 1e-3, dielectric: -1e-3 };
 const WIRE_COLOR = "#8a5420";
@@ -31,7 +32,9 @@ function groupTraces(group, size, view) {
     const corners = rowsOf(group.corners, 3).map((along) => grown(along, size * (GROWTH[group.kind] ?? 0)));
     const [i, j, k] = rowsOf(group.faces, 3);
     const cage = group.kind === "wall" && view.enclosed;
-    const look = { color: group.color, opacity: cage ? 0.2 : (OPACITY[group.kind] ?? 1), flatshading: true, lighting: MATT };
+    const thin = corners.map((along) => spanOf(along)).some(([low, high]) => high - low < COAT * size);
+    const opacity = cage ? 0.2 : group.kind === "dielectric" && thin ? 0.06 : (OPACITY[group.kind] ?? 1);
+    const look = { color: group.color, opacity, flatshading: true, lighting: MATT };
     traces.push({ type: "mesh3d", ...xyz(corners), i, j, k, ...look, ...words, ...(cage ? { hoverinfo: "skip" } : {}) });
     const edges = rowsOf(group.edges, group.edges.length / 2).map((ends) => Array.from(ends, (end) => corners.map((along) => along[end])));
     if (edges.length) traces.push(segmentsTrace(edges, group.kind === "metal" ? "#5c3a17" : group.color, 2));

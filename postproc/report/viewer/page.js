@@ -44,6 +44,7 @@ async function explore(figure) {
     figure.dataset.state = "drawing";
     const { data, layout } = figureOf();
     await Plotly.react(panel.plot, data, { ...COMMON_LAYOUT, ...layout }, config);
+    narrowDepths(panel.plot);
     if (figure.dataset.state === "drawing") figure.dataset.state = "drawn";
   };
   // A slider may move many times while one drawing is made.

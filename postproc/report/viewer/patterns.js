@@ -62,7 +62,6 @@ KINDS.cuts = (view, panel) => {
       return { type: "scatterpolar", mode: "lines", theta: view.angles, r, name, line, text, hoverinfo: "text" };
     });
     const axes = polarAxes(view.cones ? 0 : 90, !view.cones, [top - CUT_RANGE_DB, top]);
-    axes.polar.radialaxis.uirevision = top;
     return { data, layout: { ...axes, showlegend: true, legend: LEGEND } };
   };
 };
@@ -95,6 +94,6 @@ KINDS.pattern = (view, panel) => {
     const shading = { intensity, cmin: Math.min(spanOf(intensity)[0], top - 3), cmax: top, colorscale: view.colors, colorbar: colorBar(unit) };
     const lighting = { ...MATT, ambient: 0.8, diffuse: 0.3, facenormalsepsilon: 1e-15, vertexnormalsepsilon: 1e-15 };
     const surface = { type: "mesh3d", ...xyz(points), i, j, k, ...shading, lighting, text, hoverinfo: "text" };
-    return { data: [surface, axes, names], layout: spaceLayout(tips.map(() => [-1.2, 1.2]), [65, 35], { zoom: 1.7 }) };
+    return { data: [surface, axes, names], layout: spaceLayout(tips.map(() => [-1.2, 1.2]), [65, 35], { zoom: 1.75 }) };
   };
 };

@@ -1,6 +1,8 @@
 // What the views in three dimensions share.
 
 const RADIAN = Math.PI / 180;
+const DISTANCE = 8; // of the eye from a scene about 2 across, which swells when it is zoomed
+const DEPTH = 3 * DISTANCE;
 const MATT = { ambient: 0.72, diffuse: 0.42, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
 
 function towards(theta, phi) {
@@ -18,17 +20,32 @@ function segmentsTrace(segments, color, width) {
   return { type: "scatter3d", mode: "lines", ...xyz([0, 1, 2].map(along)), line: { color, width }, hoverinfo: "skip" };
 }
 
+/**
+ * plotly spreads its depth buffer over 500 times the scene, too coarsely to tell copper from the
+ * board under it, and has no public setting for that. Without these members it merely flickers.
+ */
+function narrowDepths(plot) {
+  const camera = plot._fullLayout?.scene?._scene?.glplot;
+  if (!camera || camera.zFar === DEPTH) return;
+  camera.zFar = DEPTH;
+  camera.redraw?.();
+}
+
 /** A layout that shows `box`, a [low, high] for each axis, true to scale from the direction `view`. */
 function spaceLayout(box, view, { unit, up = "z", zoom = 1 }) {
   const longest = Math.max(...box.map(([low, high]) => high - low)) || 1;
   const ranges = box.map(([low, high]) => [low - 0.03 * longest, high + 0.03 * longest]);
   const sizes = ranges.map(([low, high]) => high - low);
   // Straight down the axis that is up, the camera would not know which way to face.
-  const eye = towards(Math.max(view[0], 0.5), view[1]).map((part) => 2.5 * part);
-  if (up === "y") eye.push(eye.shift());
+  const eye = towards(Math.max(view[0], 0.02), view[1]).map((part) => DISTANCE * part);
+  const across = towards(90, view[1] + 90);
+  const upward = towards(view[0] - 90, view[1]);
+  if (up === "y") for (const way of [eye, across, upward]) way.push(way.shift());
+  const seen = (way) => way.reduce((sum, part, axis) => sum + Math.abs(part) * sizes[axis], 0);
+  const scale = zoom * Math.min(2 / seen(across), 1.5 / seen(upward)); // the plot is 2 high
   const scene = {
     aspectmode: "manual",
-    aspectratio: xyz(sizes.map((size) => (1.9 * zoom * size) / Math.hypot(...sizes))),
+    aspectratio: xyz(sizes.map((size) => scale * size)),
     camera: { eye: xyz(eye), up: xyz([..."xyz"].map((name) => Number(name === up))), projection: { type: "orthographic" } },
     dragmode: up === "z" ? "turntable" : "orbit",
   };
