@@ -14,7 +14,7 @@ KINDS.model = (view, panel) => {
   const box = [0, 1, 2].map((axis) => spanOf(...clouds.map((cloud) => cloud[axis])));
   const size = Math.max(...box.map(([low, high]) => high - low));
   const groups = view.groups.map((group) => ({ shown: panel.toggle(group.name, group.color), traces: groupTraces(group, size, view) }));
-  const mesh = view.mesh ? meshLayer(view, panel, box) : () => [];
+  const mesh = view.mesh ? meshLayer(view, panel, box, 2e-3 * size) : () => [];
   return () => {
     const lines = mesh();
     const parts = groups.flatMap(({ shown, traces }) => traces.map((trace) => ({ ...trace, visible: shown() })));
@@ -62,15 +62,15 @@ function grown(along, by) {
   return along.map((value) => (low + high) / 2 + factor * (value - (low + high) / 2));
 }
 
-/** The controls for a plane of the mesh. Returns a function that gives its traces. */
-function meshLayer({ mesh, unit, groups }, panel, box) {
+/** The controls for a plane of the mesh. Returns a function that gives its traces, lifted off any metal. */
+function meshLayer({ mesh, unit, groups }, panel, box, lift) {
   const planes = [[-1, "No mesh"], ...[..."xyz"].map((name, axis) => [axis, `Mesh normal to ${name}`])];
   const feed = groups.find(({ kind, path }) => path && ["port", "source"].includes(kind));
   const normal = panel.choice("Mesh", planes, 0, () => {
     label.style.display = normal() < 0 ? "none" : "";
     if (normal() < 0) return;
-    const [low, high] = feed ? spanOf(rowsOf(feed.path, 3)[normal()]) : box[normal()];
-    const distances = mesh[normal()].map((line) => Math.abs(line - (0.49 * low + 0.51 * high)));
+    const [, top] = feed ? spanOf(rowsOf(feed.path, 3)[normal()]) : box[normal()];
+    const distances = mesh[normal()].map((line) => Math.abs(line - top));
     input.max = distances.length - 1;
     input.value = distances.indexOf(spanOf(distances)[0]);
   });
@@ -83,7 +83,7 @@ function meshLayer({ mesh, unit, groups }, panel, box) {
     output.value = `${"xyz"[axis]} = ${rounded(Math.abs(position) < 1e-9 ? 0 : position, 4)} ${unit}`;
     const segments = [1, 2].flatMap((turn) => {
       const [across, along] = [(axis + turn) % 3, (axis + 3 - turn) % 3];
-      const point = (line, end) => Object.assign([], { [axis]: position, [across]: line, [along]: end });
+      const point = (line, end) => Object.assign([], { [axis]: position + lift, [across]: line, [along]: end });
       return Array.from(mesh[across], (line) => [point(line, mesh[along][0]), point(line, mesh[along].at(-1))]);
     });
     return [{ ...segmentsTrace(segments, "#4d6278", 1), name: "mesh" }];

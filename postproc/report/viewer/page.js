@@ -2,12 +2,11 @@
 
 const IN_SPACE = ["model", "pattern"];
 const FLAT_BUTTONS = ["toImage", "zoom2d", "pan2d", "resetScale2d"];
-const SPACE_BUTTONS = ["toImage", "zoom3d", "pan3d", "tableRotation", "orbitRotation", "resetCameraDefault3d"];
+const SPACE_BUTTONS = ["toImage", "zoom3d", "pan3d", "tableRotation", "orbitRotation"];
 const COMMON_LAYOUT = {
   font: { family: "system-ui, sans-serif", size: 12, color: "#1d2329" },
   margin: { l: 10, r: 12, t: 26, b: 10 },
   hoverlabel: { bgcolor: "rgba(255,255,255,0.92)", font: { color: "#1d2329" }, align: "left", namelength: -1 },
-  uirevision: "kept", // what the user has turned, zoomed or hidden stays so
 };
 
 /** In a notebook it comes packed. */
@@ -38,12 +37,20 @@ async function explore(figure) {
   const view = parseView(figure.querySelector("script").textContent);
   const inSpace = IN_SPACE.includes(view.kind);
   if (inSpace && !hasWebGl()) return keepPicture(figure, "To turn this picture, use a browser with WebGL.");
-  const buttons = inSpace ? SPACE_BUTTONS : view.kind === "cuts" || view.polar ? ["toImage"] : FLAT_BUTTONS;
+  let zoom = new Zoom();
+  let uirevision = 1; // until it changes, what the user has turned, zoomed or hidden stays so
+  const reset = () => {
+    [zoom, uirevision] = [new Zoom(), uirevision + 1];
+    redraw();
+  };
+  const home = { name: "reset", title: "Reset the view", icon: Plotly.Icons.home, click: reset };
+  const buttons = inSpace ? [...SPACE_BUTTONS, home] : view.kind === "cuts" || view.polar ? ["toImage"] : FLAT_BUTTONS;
   const config = { modeBarButtons: [buttons], displaylogo: false, typesetMath: false, doubleClick: "reset", showTips: false };
   const draw = async () => {
     figure.dataset.state = "drawing";
     const { data, layout } = figureOf();
-    await Plotly.react(panel.plot, data, { ...COMMON_LAYOUT, ...layout }, config);
+    if (inSpace) zoom.keep(panel.plot, layout);
+    await Plotly.react(panel.plot, data, { ...structuredClone(COMMON_LAYOUT), ...layout, uirevision }, config);
     narrowDepths(panel.plot);
     if (figure.dataset.state === "drawing") figure.dataset.state = "drawn";
   };

@@ -3,7 +3,7 @@
 const RADIAN = Math.PI / 180;
 const DISTANCE = 8; // of the eye from a scene about 2 across, which swells when it is zoomed
 const DEPTH = 3 * DISTANCE;
-const MATT = { ambient: 0.72, diffuse: 0.42, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
+const MATT = { ambient: 0.78, diffuse: 0.32, specular: 0, fresnel: 0, facenormalsepsilon: 0, vertexnormalsepsilon: 0 };
 
 function towards(theta, phi) {
   const [t, p] = [theta * RADIAN, phi * RADIAN];
@@ -25,10 +25,24 @@ function segmentsTrace(segments, color, width) {
  * board under it, and has no public setting for that. Without these members it merely flickers.
  */
 function narrowDepths(plot) {
-  const camera = plot._fullLayout?.scene?._scene?.glplot;
-  if (!camera || camera.zFar === DEPTH) return;
-  camera.zFar = DEPTH;
-  camera.redraw?.();
+  const scene = plot._fullLayout?.scene?._scene?.glplot;
+  if (!scene || scene.zFar === DEPTH) return;
+  scene.zFar = DEPTH;
+  if (scene.camera) scene.camera.translateSpeed = 2 / DISTANCE; // so that panning follows the cursor
+  scene.update?.({});
+}
+
+/** plotly zooms a parallel view by its aspect ratio, which a new layout would undo. */
+class Zoom {
+  factor = 1;
+
+  /** Scales the new `layout` as the user has scaled the one that `plot` shows. */
+  keep(plot, layout) {
+    const ratio = layout.scene.aspectratio;
+    if (this.given) this.factor *= plot.layout.scene.aspectratio.x / this.given;
+    for (const axis of "xyz") ratio[axis] *= this.factor;
+    this.given = ratio.x;
+  }
 }
 
 /** A layout that shows `box`, a [low, high] for each axis, true to scale from the direction `view`. */
