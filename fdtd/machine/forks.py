@@ -21,7 +21,7 @@ Outcome = TypeVar("Outcome")
 
 _MOST_PROCESSES = 4  # each takes some milliseconds to start, and memory
 _MOST_SHARED = 256  # a task's number is one byte
-_processes = ContextVar("processes", default=1)
+_processes = ContextVar("processes", default=0)  # 0 outside the commands
 
 
 @contextmanager
@@ -33,6 +33,11 @@ def forking(cores: int) -> Iterator[None]:
             yield
     finally:
         _processes.reset(token)
+
+
+def in_command() -> bool:
+    """Whether this is within `forking`, so that the process is ours and not a user's program."""
+    return _processes.get() > 0
 
 
 def shared(
