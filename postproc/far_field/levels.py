@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fdtd.conventions import ETA0
 from fdtd.errors import ModelError
 from fdtd.postproc.array_types import FloatArray
 from fdtd.postproc.far_field.pattern import Pattern
@@ -46,6 +47,18 @@ def level_db(
         return getattr(pattern, f"{quantity}_dbi")(theta, phi, polarization)
     with np.errstate(divide="ignore"):
         return 10 * np.log10(pattern.rcs(theta, phi, polarization))
+
+
+def decibels_over_intensity(pattern: Pattern, quantity: str) -> float:
+    """What turns 10 log of the intensity into `level_db`, found without evaluating the field."""
+    if quantity == "rcs":
+        reference = (pattern.incident_field or 0) ** 2 / (2 * ETA0)
+    elif quantity == "directivity":
+        reference = pattern._total_power
+    else:
+        power = "accepted_power" if quantity == "gain" else "incident_power"
+        reference = pattern._reference_power(power, QUANTITIES[quantity][0].lower())
+    return float(10 * np.log10(4 * np.pi / reference))
 
 
 def beam_is_on_axis(pattern: Pattern) -> bool:

@@ -56,6 +56,9 @@ def contains(region: Region, theta: ArrayLike, phi: ArrayLike) -> NDArray[np.boo
     """Whether each direction, θ and φ in degrees, lies in `region`, its boundary included."""
     if not any(region):
         return np.ones(np.broadcast(theta, phi).shape, bool)
+    if not region[0] and not region[1]:  # over a level ground, as is usual, θ alone decides
+        above = region[2] * np.cos(np.radians(theta)) >= -_ROUNDING
+        return above & np.ones(np.shape(phi), bool)
     return np.asarray(np.all(unit_vectors(theta, phi)[0] * region >= -_ROUNDING, axis=-1))
 
 
