@@ -1,6 +1,7 @@
 """A canvas and a layout for figures that are drawn only once. Importing it loads matplotlib."""
 
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,8 @@ from matplotlib.image import AxesImage
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from fdtd.postproc.plots.rulers import Ruler, Unusual
+
 _PAD = 3 / 72  # inches round the figure, as in matplotlib's constrained layout
 # Inches that labels usually take on the left, below, on the right and above.
 _USUAL_MARGINS = {"rectilinear": (0.65, 0.46, 0.1, 0.27), "polar": (0.4, 0.65, 0.4, 0.5)}
@@ -17,6 +20,8 @@ _INWARD = np.array([1, 1, -1, -1])
 _SETTLED = 0.06  # axes that change by less than this part of their size need the same margins
 _MOST_PASSES = 3
 _MOST_MARGIN = 0.8  # of the figure
+# Left, bottom, width and height, as parts of the figure, of a 3-D plot without axes and its key.
+_SPACE, _COLOR_BAR = (0.02, 0.01, 0.82, 0.9), (0.86, 0.12, 0.04, 0.68)
 
 _renderer = lru_cache(maxsize=1)(RendererAgg)
 
@@ -33,68 +38,89 @@ def lay_out(figure: Figure) -> None:
     """Place the axes so that their labels just fit, and keep drawing from doing so again."""
     ax, *others = figure.axes
     engine = figure.get_layout_engine()
-    if engine and (others or ax.child_axes or ax.name not in _USUAL_MARGINS):
-        engine.execute(figure)
-    else:
-        _fit(figure, ax)
     figure.set_layout_engine("none")
+    if ax.name == "3d" and not ax.axison and len(others) == 1:
+        ax.set_position(_SPACE)
+        others[0].set_position(_COLOR_BAR)
+        _pin_title(ax, 1.03)
+    elif (others or ax.child_axes or not _fit(figure, ax)) and engine:
+        engine.execute(figure)
     for picture in ax.images:
         _shrink(ax, picture)
 
 
-def _fit(figure: Figure, ax: Axes) -> None:
-    """The margins of a constrained layout for one plot, usually from a single measurement."""
+def _fit(figure: Figure, ax: Axes) -> bool:
+    """Give one plot the margins of a constrained layout, and its rulers; or say that it cannot."""
 
     def place(margins: np.ndarray) -> Bbox:
         inside = figure.bbox.extents + margins * _INWARD
         ax.set_position(Bbox.from_extents(*inside).transformed(figure.transFigure.inverted()))
+        ax.set_in_layout(True)
         ax.apply_aspect()
         return ax.bbox.frozen()
 
+    if ax.name not in _USUAL_MARGINS:
+        return False
     legend = ax.get_legend()
     if legend and np.array_equal(legend.get_bbox_to_anchor().extents, ax.bbox.extents):
         legend.set_in_layout(False)  # it lies inside, and the search for its best place is slow
+    renderer = cast("Canvas", figure.canvas).get_renderer()
     box = place(figure.dpi * np.array(_USUAL_MARGINS[ax.name]))
-    for _ in range(_MOST_PASSES):
-        measured = box
-        margins = np.subtract(box.extents, _labelled(ax).extents) * _INWARD + _PAD * figure.dpi
-        if np.any(margins[:2] + margins[2:] > _MOST_MARGIN * np.array(figure.bbox.size)):
-            return
-        box = place(margins)
-        if np.allclose(box.size, measured.size, rtol=_SETTLED):
-            return
+    try:
+        rulers = [Ruler(ax, axis) for axis in (ax.xaxis, ax.yaxis) if ax.axison]
+        ticks = [ruler.measure(renderer) for ruler in rulers]
+        for _ in range(_MOST_PASSES):
+            measured = box
+            margins = np.subtract(box.extents, _labelled(ax, ticks).extents) * _INWARD
+            margins += _PAD * figure.dpi
+            if np.any(margins[:2] + margins[2:] > _MOST_MARGIN * np.array(figure.bbox.size)):
+                break
+            box = place(margins)
+            ticks = [ruler.measure(renderer) for ruler in rulers]
+            if np.allclose(box.size, measured.size, rtol=_SETTLED):
+                break
+    except Unusual:
+        return False
+    _pin_labels(ax, ticks)
+    for ruler, axis in zip(rulers, (ax.xaxis, ax.yaxis), strict=False):
+        axis.set_visible(False)
+        ax.add_artist(ruler)
+    return True
 
 
-def _labelled(ax: Axes) -> Bbox:
-    """Pin the title and the axes' labels beside the ticks, and give the box round everything.
+def _pin_labels(ax: Axes, ticks: list[Bbox]) -> None:
+    """Put the title and the axes' labels beside the boxes round the x and y ticks, if any.
 
-    Left free, each of them has matplotlib find and measure the ticks again, whenever it is used.
+    Left free, each of them has matplotlib make and measure its own ticks, whenever it is used.
     """
-    box, title, points = ax.bbox.frozen(), ax.title, ax.figure.dpi / 72
-    top, boxes, others = box.y1, [box], ax.get_default_bbox_extra_artists()
-    if ax.axison:
-        for axis in ax.xaxis, ax.yaxis:
-            axis.set_label_coords(0.5, 0.5)
-            axis.label.set_visible(False)
-            boxes.append(Bbox.union([box, axis.get_tightbbox() or box]))
-            axis.label.set_visible(True)
-        _, across, up = boxes
+    box, points = ax.bbox, ax.figure.dpi / 72
+    if ticks:
+        across, up = ticks
         below = (across.y0 - ax.xaxis.labelpad * points - box.y0) / box.height
         ax.xaxis.set_label_coords(0.5, below)
         ax.yaxis.set_label_coords((up.x0 - ax.yaxis.labelpad * points - box.x0) / box.width, 0.5)
-        factor = ax.yaxis.offsetText  # such as 1e-6, above the axis
-        if ax.name == "polar":
-            top = across.y1
-        elif factor.get_text() and factor.get_window_extent().x1 > title.get_window_extent().x0:
-            top = factor.get_window_extent().y1
-    ax.set_title(title.get_text(), y=(top - box.y0) / box.height, fontsize=title.get_fontsize())
+    top = ticks[0].y1 if ticks and ax.name == "polar" else box.y1
+    _pin_title(ax, (top - box.y0) / box.height)
+
+
+def _pin_title(ax: Axes, height: float) -> None:
+    ax.set_title(ax.title.get_text(), y=height, fontsize=ax.title.get_fontsize())
+
+
+def _labelled(ax: Axes, ticks: list[Bbox]) -> Bbox:
+    """The box round everything."""
+    _pin_labels(ax, ticks)
+    box = ax.bbox.frozen()
+    boxes = [box, *ticks]
     # A long label is not given room along its own direction, which would squeeze the plot.
-    for text, along in (title, 0), (ax.xaxis.label, 0), (ax.yaxis.label, 1):
-        if text.get_text() and (ax.axison or text is title):
+    for text, along in (ax.title, 0), (ax.xaxis.label, 0), (ax.yaxis.label, 1):
+        if text.get_text() and (ax.axison or text is ax.title):
             corners = text.get_window_extent().get_points().copy()
             corners[:, along] = box.get_points()[:, along]
             boxes.append(Bbox(corners))
-    found = (artist.get_tightbbox() for artist in others if artist not in ax.spines.values())
+    loose = [*ax.texts, *filter(None, [ax.get_legend()])]
+    loose += [each for each in (*ax.lines, *ax.collections, *ax.patches) if not each.get_clip_on()]
+    found = (each.get_tightbbox() for each in loose if each.get_in_layout())
     boxes += [each for each in found if each and np.isfinite(each.extents).all() and any(each.size)]
     return Bbox.union(boxes)
 

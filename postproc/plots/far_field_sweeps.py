@@ -14,7 +14,8 @@ from fdtd.postproc.display.selection import (
     far_field_frequencies,
     first_port,
 )
-from fdtd.postproc.far_field.levels import QUANTITIES, level_db, quantities_of
+from fdtd.postproc.far_field.components import decibels
+from fdtd.postproc.far_field.levels import QUANTITIES, decibels_over_intensity, level_db, quantities_of
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.plots.style import axes_for, error_band, frequency_axis
 from fdtd.postproc.record.phasors import Port
@@ -67,15 +68,13 @@ def draw_gain(
     errors = result._mesh_errors if result is not None and all(coarser) else None
     ax = axes_for(ax)
     unit, shown = frequency_axis(ax, frequency), []
+    pairs = zip(patterns, directions, strict=True)
+    intensities = decibels(np.array([p.intensity(*way, polarization) for p, way in pairs]))
     for quantity, style in zip(QUANTITIES, ("-o", "--s", "-.^", "-o"), strict=True):
-        levels = np.array(
-            [
-                level_db(p, quantity, *way, polarization)
-                if quantity in quantities_of(p)
-                else np.nan
-                for p, way in zip(patterns, directions, strict=True)
-            ]
-        )
+        levels = intensities + [
+            decibels_over_intensity(p, quantity) if quantity in quantities_of(p) else np.nan
+            for p in patterns
+        ]
         if not np.isnan(levels).all():
             shown.append(QUANTITIES[quantity])
             (line,) = ax.plot(

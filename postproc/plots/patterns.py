@@ -161,13 +161,18 @@ def _heading(pattern: Pattern, quantity: str) -> str:
 
 
 def _label_polar(ax: PolarAxes, along: str, top: float, range_db: float) -> None:
+    from matplotlib.ticker import FixedFormatter, FixedLocator
+
+    # Locators, since `set_ticks` would make every tick at once, which is slow.
     ticks = np.arange(0, 360, 30)
     if along == "theta":
         ax.set(theta_zero_location="N", theta_direction=-1)
     signed = [tick - 360 * (tick > 180 and along == "theta") for tick in ticks]
-    ax.set_thetagrids(ticks, [f"{tick}°".replace("-", "−") for tick in signed], fontsize=9)
+    ax.xaxis.set_major_locator(FixedLocator(np.radians(ticks).tolist()))
+    ax.xaxis.set_major_formatter(FixedFormatter([f"{tick}°".replace("-", "−") for tick in signed]))
+    ax.tick_params(axis="x", labelsize=9)
     ax.set_rlim(top - range_db, top)
-    ax.set_rticks(np.linspace(top - range_db, top, 5)[1:])
+    ax.yaxis.set_major_locator(FixedLocator(np.linspace(top - range_db, top, 5)[1:].tolist()))
     ax.set_rlabel_position(195)
     ax.tick_params(axis="y", labelsize=8, labelcolor="0.3")
     ax.grid(alpha=0.4)

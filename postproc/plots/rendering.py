@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import gc
 import importlib
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fdtd.machine.forks import in_command
 from fdtd.postproc.plots.png import png
 from fdtd.postproc.plots.style import DPI, FIGURE_SIZE
 from fdtd.postproc.plots.views.packing import View, as_json
@@ -19,7 +21,9 @@ from fdtd.postproc.plots.views.packing import View, as_json
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NEW_OBJECTS = 50_000  # between collections: a few figures' worth
+_NEW_OBJECTS = 250_000  # between collections: matplotlib itself and a dozen figures
+_UNHINTED = {"text.hinting": "no_hinting"}  # three times as fast, and as sharp at this size
+_DOCUMENTS_SET = "_update_set_signature_and_docstring"  # private, so it may be gone one day
 _one_at_a_time = threading.RLock()  # matplotlib's style and fonts are shared by all threads
 
 
@@ -59,8 +63,24 @@ def image_and_view(
 
 
 def load_matplotlib() -> None:
-    with _default_style():
+    """In a command, where nobody can ask for help, without compiling its docstrings."""
+    fresh = "matplotlib" not in sys.modules
+    with _one_at_a_time, _without_property_tables() if fresh and in_command() else nullcontext():
         importlib.import_module("fdtd.postproc.plots.canvas")
+
+
+@contextmanager
+def _without_property_tables() -> Iterator[None]:
+    """A third of matplotlib's import goes into the docstring of each class's `set`."""
+    from matplotlib.artist import Artist
+
+    if (usual := vars(Artist).get(_DOCUMENTS_SET)) is not None:
+        setattr(Artist, _DOCUMENTS_SET, classmethod(lambda _: None))
+    try:
+        yield
+    finally:
+        if usual is not None:
+            setattr(Artist, _DOCUMENTS_SET, usual)
 
 
 @contextmanager
@@ -71,6 +91,9 @@ def rare_collections() -> Iterator[None]:
     try:
         yield
     finally:
+        if in_command():  # makes all that is new count as old, without a search
+            gc.freeze()
+            gc.unfreeze()
         gc.set_threshold(*before)
 
 
@@ -80,5 +103,5 @@ def _default_style() -> Iterator[None]:
         import matplotlib.style
 
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-        with matplotlib.style.context("default"):
+        with matplotlib.style.context(["default", _UNHINTED]):
             yield

@@ -50,6 +50,11 @@ def frame(pictures: list[Picture]) -> str:
     )
 
 
+def read_scripts() -> None:
+    """Does ahead of time the part of a `document` that is the same for all."""
+    _allowed()
+
+
 def _page(title: str, body: str, library: bytes) -> bytes:
     """The policy lets the browser run the two scripts and no other, and load nothing."""
     policy = f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; {_allowed()}"

@@ -16,7 +16,7 @@ from fdtd.postproc.display.selection import ShownResult
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.gallery import pictures
 from fdtd.postproc.report import markup
-from fdtd.postproc.report.document import by_section, document
+from fdtd.postproc.report.document import by_section, document, read_scripts
 from fdtd.postproc.report.key_figures import key_figures
 from fdtd.postproc.report.model_summary import members_html, meshing_facts, model_facts
 from fdtd.postproc.report.trust import checks
@@ -46,7 +46,8 @@ def write_report(
     check_writable(path)
     shown_result, comparisons = ShownResult(result), list(comparisons)
     own_figures = cache(partial(key_figures, shown_result))
-    images = by_section(pictures(shown_result, comparisons, measured, meanwhile=own_figures))
+    found = pictures(shown_result, comparisons, measured, lambda: (own_figures(), read_scripts()))
+    images = by_section(found)
     rows, warnings = checks(result)
     figures = own_figures() or model_facts(result.simulation)
     note = markup.element("p", _MESH_NOTE, "note")

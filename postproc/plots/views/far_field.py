@@ -7,8 +7,8 @@ from fdtd.postproc.display.selection import ShownResult
 from fdtd.postproc.far_field.levels import (
     QUANTITIES,
     chosen_quantity,
+    decibels_over_intensity,
     direction_grid,
-    level_db,
     principal_planes,
     quantities_of,
 )
@@ -66,9 +66,5 @@ def _fields(
 
 
 def _offsets(pattern: Pattern) -> dict[str, float]:
-    theta, phi, _ = pattern.peak()
-    squared = 10 * np.log10(2 * ETA0 * pattern.intensity(theta, phi))
-    return {
-        name: float(level_db(pattern, name, theta, phi) - squared)
-        for name in quantities_of(pattern)
-    }
+    volts = -10 * np.log10(2 * ETA0)
+    return {name: volts + decibels_over_intensity(pattern, name) for name in quantities_of(pattern)}
