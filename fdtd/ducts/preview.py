@@ -14,9 +14,9 @@ from fdtd.ducts.division import Division
 from fdtd.ducts.record import exact_terminals, landmarks
 from fdtd.errors import ModelError
 from fdtd.postproc.display.units import with_unit
+from fdtd.postproc.plots.charts import Chart
 from fdtd.postproc.plots.ducts import draw_plan
 from fdtd.postproc.plots.model_view import VIEW
-from fdtd.postproc.plots.charts import Chart
 from fdtd.postproc.plots.views.model import network_view
 from fdtd.postproc.report import markup
 from fdtd.preview import Preview

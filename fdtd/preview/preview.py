@@ -18,13 +18,13 @@ from fdtd.planning.meshing import Meshed
 from fdtd.postproc.display.parts import model_parts, wall_parts
 from fdtd.postproc.display.resolution import resolution
 from fdtd.postproc.display.units import with_unit
-from fdtd.postproc.plots.model_view import VIEW, draw_parts
-from fdtd.postproc.plots.rendering import rare_collections
 from fdtd.postproc.plots.charts import Chart
 from fdtd.postproc.plots.gallery import Picture, picture_of
+from fdtd.postproc.plots.model_view import VIEW, draw_parts
+from fdtd.postproc.plots.rendering import rare_collections
 from fdtd.postproc.plots.views.model import model_view
-from fdtd.postproc.report.document import by_section, document, frame
 from fdtd.postproc.report import markup
+from fdtd.postproc.report.document import frame, write_document
 from fdtd.postproc.report.model_summary import meshing_facts, model_facts
 from fdtd.preview import cost, layers, views
 from fdtd.preview.ports import cutoff_warnings, port_modes
@@ -121,13 +121,9 @@ class Preview:
         """
         found = self._pictures()
         written = [write_file(Path(folder, each.file_name), each.content) for each in found]
-        images = by_section(found)
-        sections = {
-            "Model": markup.grid(markup.facts(self._facts()) + images.pop("Model")),
-            **{heading: markup.grid(figures) for heading, figures in images.items()},
-        }
-        page = document("The model as meshed", markup.warning_list(self.warnings), sections)
-        return [*written, write_file(Path(folder, "check.html"), page)]
+        sections = {"Model": markup.facts(self._facts()), "Mesh": "", "Layers": ""}
+        warnings, page = markup.warning_list(self.warnings), Path(folder, "check.html")
+        return [*written, write_document(page, "The model as meshed", warnings, sections, found)]
 
     def _pictures(self) -> list[Picture]:
         with rare_collections():

@@ -4,13 +4,16 @@ from functools import lru_cache
 from typing import cast
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from fdtd.postproc.plots.lettering import Renderer
 from fdtd.postproc.plots.rulers import Ruler, Unusual
 
 _PAD = 3 / 72  # inches round the figure, as in matplotlib's constrained layout
@@ -23,7 +26,7 @@ _MOST_MARGIN = 0.8  # of the figure
 # Left, bottom, width and height, as parts of the figure, of a 3-D plot without axes and its key.
 _SPACE, _COLOR_BAR = (0.02, 0.01, 0.82, 0.9), (0.86, 0.12, 0.04, 0.68)
 
-_renderer = lru_cache(maxsize=1)(RendererAgg)
+_renderer = lru_cache(maxsize=1)(Renderer)
 
 
 class Canvas(FigureCanvasAgg):
@@ -134,4 +137,19 @@ def _shrink(ax: Axes, picture: AxesImage) -> None:
         smaller = Image.fromarray(pixels).resize(
             (int(width), int(height)), Image.Resampling.BILINEAR
         )
-        picture.set(data=np.asarray(smaller.convert("RGBA")), interpolation="nearest")
+        picture.set_visible(False)
+        ax.add_artist(_Pixels(np.array(smaller.convert("RGBA")), picture))
+
+
+class _Pixels(Artist):
+    """Stands in for an image, whose bytes (height, width, 4) need no more resampling."""
+
+    def __init__(self, pixels: np.ndarray, image: AxesImage) -> None:
+        super().__init__()
+        self._pixels = pixels if image.origin == "lower" else pixels[::-1]
+        self._corner = np.round(image.get_window_extent().min)
+        self.set_zorder(image.get_zorder())
+
+    def draw(self, renderer: RendererBase) -> None:
+        x, y = self._corner
+        renderer.draw_image(renderer.new_gc(), x, y, self._pixels)

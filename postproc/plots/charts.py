@@ -73,7 +73,13 @@ def charts(
     for network in measured.networks:
         comparable(network, result)
     found = [
-        Chart("Model", "geometry.png", "The model", partial(geometry, result), view=lambda _: result_view(result)),
+        Chart(
+            "Model",
+            "geometry.png",
+            "The model",
+            partial(geometry, result),
+            view=lambda _: result_view(result),
+        ),
         *_of_ports(shown_result, measured.networks),
         *_of_far_field(shown_result, measured.cuts),
         *_of_monitors(shown_result),

@@ -15,7 +15,12 @@ from fdtd.postproc.display.selection import (
     first_port,
 )
 from fdtd.postproc.far_field.components import decibels
-from fdtd.postproc.far_field.levels import QUANTITIES, decibels_over_intensity, level_db, quantities_of
+from fdtd.postproc.far_field.levels import (
+    QUANTITIES,
+    decibels_over_intensity,
+    level_db,
+    quantities_of,
+)
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.plots.style import axes_for, error_band, frequency_axis
 from fdtd.postproc.record.phasors import Port

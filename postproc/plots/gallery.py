@@ -16,7 +16,12 @@ from fdtd.postproc.comparison import Comparison
 from fdtd.postproc.display.selection import ShownResult, without_accuracy_warnings
 from fdtd.postproc.measured import Measurements, read_measured
 from fdtd.postproc.plots.charts import Chart, charts
-from fdtd.postproc.plots.rendering import image_and_view, load_matplotlib, rare_collections
+from fdtd.postproc.plots.rendering import (
+    default_style,
+    image_and_view,
+    load_matplotlib,
+    rare_collections,
+)
 from fdtd.postproc.result import Result
 
 if TYPE_CHECKING:
@@ -62,7 +67,8 @@ def pictures(
     with rare_collections():
         shown_result.work_out_patterns(meanwhile=load_matplotlib)
         wanted = charts(shown_result, comparisons, measurements)
-        found = shared([partial(picture_of, chart) for chart in wanted], meanwhile)
+        with default_style():
+            found = shared([partial(picture_of, chart) for chart in wanted], meanwhile)
     _drawn.clear()
     _drawn[result] = overlays, found
     return found

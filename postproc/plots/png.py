@@ -11,7 +11,7 @@ import numpy as np
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _TRUE_COLOR = 2
-_EFFORT = 3  # the last of zlib's fast levels
+_EFFORT = 1  # zlib's fastest; the files are a fifteenth larger than at 3
 _INCH = 0.0254  # metres
 
 

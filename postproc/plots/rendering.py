@@ -9,6 +9,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,8 +23,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NEW_OBJECTS = 250_000  # between collections: matplotlib itself and a dozen figures
-_UNHINTED = {"text.hinting": "no_hinting"}  # three times as fast, and as sharp at this size
 _DOCUMENTS_SET = "_update_set_signature_and_docstring"  # private, so it may be gone one day
+_styled = ContextVar("styled", default=False)
 _one_at_a_time = threading.RLock()  # matplotlib's style and fonts are shared by all threads
 
 
@@ -46,7 +47,7 @@ def image_and_view(
     size: tuple[float, float],
 ) -> tuple[bytes, str]:
     """The `image`, and as JSON what `view` makes of its axes; that is empty if there is none."""
-    with _default_style():
+    with default_style():
         from matplotlib.figure import Figure
 
         from fdtd.postproc.plots.canvas import Canvas, lay_out
@@ -98,10 +99,18 @@ def rare_collections() -> Iterator[None]:
 
 
 @contextmanager
-def _default_style() -> Iterator[None]:
+def default_style() -> Iterator[None]:
+    """Setting it takes a while, so it is worth doing once round many images."""
+    if _styled.get():
+        yield
+        return
     with _one_at_a_time, warnings.catch_warnings():
         import matplotlib.style
 
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script
-        with matplotlib.style.context(["default", _UNHINTED]):
-            yield
+        token = _styled.set(True)
+        try:
+            with matplotlib.style.context("default"):
+                yield
+        finally:
+            _styled.reset(token)

@@ -6,8 +6,7 @@ than all the rest of a plot. These rulers use its locators, formatters and setti
 
 from __future__ import annotations
 
-from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,7 +14,6 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.projections.polar import PolarAxes
@@ -42,14 +40,21 @@ class Ruler(Artist):
         super().__init__()
         self._ax, self._axis, self._tick = ax, axis, axis.majorTicks[0]
         self._points = ax.figure.dpi / 72
+        self._pad = cast(Any, self._tick).get_pad()  # whose stub says that it gives nothing
         self._words: list[_Word] = []
         self._grid: list[Path] = []
         self._marks: list[Path] = []
         self.set_zorder(axis.get_zorder())
         label = self._tick.label1
-        plain = label.get_visible() and not (label.get_rotation() or self._tick.label2.get_visible())
+        plain = label.get_visible() and not (
+            label.get_rotation() or self._tick.label2.get_visible()
+        )
         plain = plain and axis.get_visible() and self._tick.gridline.get_linestyle() == "-"
-        if not plain or axis.get_scale() != "linear" or not isinstance(axis.get_minor_locator(), NullLocator):
+        if (
+            not plain
+            or axis.get_scale() != "linear"
+            or not isinstance(axis.get_minor_locator(), NullLocator)
+        ):
             raise Unusual
 
     def measure(self, renderer: RendererBase) -> Bbox:
@@ -64,10 +69,10 @@ class Ruler(Artist):
         place = self._round if self._ax.name == "polar" else self._straight
         anchors, (across, up) = place(values[seen])
         font = self._tick.label1.get_fontproperties()
-        _, line, descent = _size(renderer, "lp", font)
+        _, line, descent = renderer.get_text_width_height_descent("lp", font, False)
         self._words = []
         for text, (x, y) in zip(texts[seen], anchors, strict=True):
-            width = _size(renderer, text, font)[0]
+            width = renderer.get_text_width_height_descent(text, font, False)[0]
             box = Bbox.from_bounds(x - across * width, y - up * line, width, line)
             self._words.append(_Word(text, box, box.y0 + descent))
         return Bbox.union([self._ax.bbox, *(word.box for word in self._words)])
@@ -81,7 +86,7 @@ class Ruler(Artist):
         start[:, along] = end[:, along] = places
         length = self._tick.get_tick_padding()
         self._grid, self._marks = [_strokes(start, end)], [_strokes(start, start + length * out)]
-        return start + (length + self._tick.get_pad()) * out, (1, 0.6) if along else (0.5, 1)
+        return start + (length + self._pad) * out, (1, 0.6) if along else (0.5, 1)
 
     def _round(self, values: np.ndarray) -> tuple[np.ndarray, tuple[float, float]]:
         ax = cast("PolarAxes", self._ax)
@@ -89,13 +94,15 @@ class Ruler(Artist):
             raise Unusual
         centre = ax.transData.transform((0, ax.get_rmin()))
         if self._axis is ax.xaxis:
-            rim = ax.transData.transform(np.column_stack(np.broadcast_arrays(values, ax.get_rmax())))
+            rim = ax.transData.transform(
+                np.column_stack(np.broadcast_arrays(values, ax.get_rmax()))
+            )
             self._grid = [_strokes(np.broadcast_to(centre, rim.shape), rim)]
-            gap = (self._tick.get_pad() + _POLAR_PAD) * self._points
+            gap = (self._pad + _POLAR_PAD) * self._points
             return rim + gap * (rim - centre) / (ax.bbox.width / 2), (0.5, 0.5)
         angle = np.radians(ax.get_rlabel_position())
         anchors = ax.transData.transform(np.column_stack(np.broadcast_arrays(angle, values)))
-        self._grid = [Path.circle(centre, radius) for radius in np.hypot(*(anchors - centre).T)]
+        self._grid = [Path.circle(tuple(centre), radius) for radius in np.hypot(*(anchors - centre).T)]
         return anchors, (0, 0)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -116,11 +123,6 @@ class Ruler(Artist):
         pen.set_linewidth(width)
         for path in paths if like.get_visible() else ():
             renderer.draw_path(pen, path, IdentityTransform())
-
-
-@lru_cache(maxsize=512)
-def _size(renderer: RendererBase, text: str, font: FontProperties) -> tuple[float, float, float]:
-    return renderer.get_text_width_height_descent(text, font, False)
 
 
 def _strokes(start: np.ndarray, end: np.ndarray) -> Path:

@@ -72,26 +72,31 @@ def _readings(result: Result, row: int, f: np.ndarray, s: np.ndarray) -> dict[st
     unit = unit_for(f, "Hz")
     with np.errstate(divide="ignore", invalid="ignore"):
         z = input_impedance(s, result.port_impedance(f, row))
-    return {f"f ({unit.name})": f / unit.size, "R (Ω)": z.real, "X (Ω)": z.imag, "|S| (dB)": decibels(s)}
+    return {
+        f"f ({unit.name})": f / unit.size,
+        "R (Ω)": z.real,
+        "X (Ω)": z.imag,
+        "|S| (dB)": decibels(s),
+    }
 
 
 def _draw_grid(ax: Axes) -> None:
     endless = np.tan(np.linspace(0, np.pi / 2, 200))
     text = partial(ax.text, fontsize=7.5, color="0.35", ha="center")
 
-    def curve(z: np.ndarray, color: str = "0.82") -> None:
-        reflection = (z - 1) / (z + 1)
-        for sign in (1, -1):
-            ax.plot(reflection.real, sign * reflection.imag, color=color, linewidth=0.7, zorder=1)
+    def draw(impedances: list[np.ndarray], color: str) -> None:
+        """As one line with gaps, and its mirror image."""
+        upper = np.concatenate([np.append((z - 1) / (z + 1), np.nan) for z in impedances])
+        both = np.append(upper, upper.conj())
+        ax.plot(both.real, both.imag, color=color, linewidth=0.7, zorder=1)
 
-    curve(endless + 0j)
+    circles = [z for value in _GRID for z in (value + 1j * endless, endless + 1j * value)]
+    draw([endless + 0j, *circles], "0.82")
     for value in _GRID:
-        curve(value + 1j * endless)
-        curve(endless + 1j * value)
         text((value - 1) / (value + 1) - 0.04, 0.01, f"{value:g}", va="bottom")
         rim = 1.09 * (1j * value - 1) / (1j * value + 1)
         text(rim.real, rim.imag, f"+j{value:g}", va="center")
         text(rim.real, -rim.imag, f"−j{value:g}", va="center")
-    curve(1j * endless, "0.3")
+    draw([1j * endless], "0.3")
     ax.set(xlim=(-1.17, 2.05), ylim=(-1.15, 1.15), aspect="equal")
     ax.set_axis_off()

@@ -119,7 +119,7 @@ def readouts_of(line: Line2D) -> dict[str, np.ndarray]:
     return _readouts.setdefault(line, {})
 
 
-def decibel_band(ax: Axes, line: Line2D, size: np.ndarray, error: np.ndarray) -> None:
+def decibel_band(ax: Axes, line: Line2D, size: np.ndarray, error: np.ndarray | float) -> None:
     """The `error_band` of an amplitude that is drawn in decibels."""
     low = decibels(np.maximum(size - error, 1e-9))
     error_band(ax, line, low, decibels(size + error))

@@ -3,12 +3,15 @@
 import base64
 import gzip
 import hashlib
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 from functools import cache
 from html import escape
 from importlib.util import find_spec
+from itertools import chain
 from pathlib import Path
 
+from fdtd.files.atomic import check_writable, replacing
 from fdtd.postproc.plots.gallery import Picture
 from fdtd.postproc.report import markup
 
@@ -18,20 +21,33 @@ _NO_PLOTLY = "The plots are only pictures, because plotly is missing: pip instal
 _FRAME_HEIGHT = 600  # pixels
 
 
-def by_section(pictures: Iterable[Picture]) -> dict[str, str]:
-    """Their HTML, joined under each heading."""
-    found: dict[str, str] = {}
-    for each in pictures:
-        figure = markup.figure(each.content, each.description, each.view)
-        found[each.section] = found.get(each.section, "") + figure
-    return found
+def write_document(
+    path: str | os.PathLike[str],
+    title: str,
+    opening: str,
+    sections: dict[str, str],
+    pictures: list[Picture],
+) -> Path:
+    """`opening` and the `sections` are HTML; the title and the sections' headings are text.
 
+    Each picture follows the section that it names, but the model's stands beside the first.
+    """
 
-def document(title: str, opening: str, sections: dict[str, str]) -> bytes:
-    """`opening` and the `sections` are HTML; the title and the headings are text."""
-    parts = (markup.element("h2", heading) + body for heading, body in sections.items() if body)
-    body = "\n".join(["<body>" + markup.element("h1", title), opening, *parts])
-    return _page(title, body, b"<script>%b</script>" % _plotly())
+    def body() -> Iterator[str]:
+        yield f"<body>{markup.element('h1', title)}\n{opening}"
+        for number, (heading, words) in enumerate(sections.items()):
+            names = {heading} - {"Model"} if number else {heading, "Model"}
+            own = [each for each in pictures if each.section in names]
+            if words or own:
+                yield "\n" + markup.element("h2", heading)
+                yield f'{words}<div class="grid">' if number else f'<div class="grid">{words}'
+                yield from _figures(own)
+                yield "</div>"
+
+    check_writable(path)
+    with replacing(path) as file:  # piece by piece, as joining them would take longer than this
+        file.writelines(_page(title, body(), [b"<script>", _plotly(), b"</script>"]))
+    return Path(path)
 
 
 def frame(pictures: list[Picture]) -> str:
@@ -39,8 +55,8 @@ def frame(pictures: list[Picture]) -> str:
 
     Under the frame lies the first picture, for notebooks that are not trusted to show frames.
     """
-    body = '<body class="tabs">' + "".join(by_section(pictures).values())
-    page = _page("Views", body, _packed_plotly()).decode()
+    body = ['<body class="tabs">', *_figures(pictures)]
+    page = b"".join(_page("Views", body, [_packed_plotly()])).decode()
     place = f"grid-area:1/1;height:{_FRAME_HEIGHT}px"
     picture = markup.picture(pictures[0].content, pictures[0].description)
     return (
@@ -51,24 +67,36 @@ def frame(pictures: list[Picture]) -> str:
 
 
 def read_scripts() -> None:
-    """Does ahead of time the part of a `document` that is the same for all."""
+    """Does ahead of time the part of a document that is the same for all."""
     _allowed()
 
 
-def _page(title: str, body: str, library: bytes) -> bytes:
+def _figures(pictures: list[Picture]) -> Iterator[str]:
+    """On screen, the page's script puts each view in the place of its picture."""
+    for each in pictures:
+        yield "<figure>"
+        yield markup.picture(each.content, each.description)
+        if each.view:
+            yield from ('<script type="application/json">', each.view, "</script>")
+        yield "</figure>"
+
+
+def _page(title: str, body: Iterable[str], library: list[bytes]) -> Iterator[bytes]:
     """The policy lets the browser run the two scripts and no other, and load nothing."""
     policy = f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; {_allowed()}"
     style = (_VIEWER / "style.css").read_text("utf-8")
-    text = (
+    head = (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
-        f"<style>\n{style}</style>\n{markup.element('title', title)}</head>\n{body}\n"
+        f"<style>\n{style}</style>\n{markup.element('title', title)}</head>\n"
     )
-    if not _plotly():
-        text += markup.element("p", _NO_PLOTLY, "note")
-    scripts = (library, b"\n<script>", _viewer(), b"</script>") if _plotly() else ()
-    return b"".join([text.encode(errors="replace"), *scripts, b"</body></html>\n"])
+    yield from (text.encode(errors="replace") for text in chain([head], body))
+    if _plotly():
+        yield from (*library, b"\n<script>", _viewer(), b"</script>")
+    else:
+        yield markup.element("p", _NO_PLOTLY, "note").encode()
+    yield b"</body></html>\n"
 
 
 @cache

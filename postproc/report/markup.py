@@ -41,16 +41,6 @@ def warning_list(warnings: Sequence[str]) -> str:
     return f'<ul class="warnings">{items}</ul>' if warnings else ""
 
 
-def grid(content: str) -> str:
-    return f'<div class="grid">{content}</div>' if content else ""
-
-
-def figure(content: bytes, description: str, view: str) -> str:
-    """A picture, which the page's script replaces on screen if there is a `view` from `as_json`."""
-    data = f'<script type="application/json">{view}</script>' if view else ""
-    return f"<figure>{picture(content, description)}{data}</figure>"
-
-
 def picture(content: bytes, description: str) -> str:
     kind = "gif" if content.startswith(b"GIF") else "png"
     source = f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

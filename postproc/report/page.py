@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fdtd.files.atomic import check_writable, write_file
+from fdtd.files.atomic import check_writable
 from fdtd.postproc.comparison.rows import HEADINGS, Comparison
 from fdtd.postproc.display.selection import ShownResult
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.gallery import pictures
 from fdtd.postproc.report import markup
-from fdtd.postproc.report.document import by_section, document, read_scripts
+from fdtd.postproc.report.document import read_scripts, write_document
 from fdtd.postproc.report.key_figures import key_figures
 from fdtd.postproc.report.model_summary import members_html, meshing_facts, model_facts
 from fdtd.postproc.report.trust import checks
@@ -46,14 +46,18 @@ def write_report(
     check_writable(path)
     shown_result, comparisons = ShownResult(result), list(comparisons)
     own_figures = cache(partial(key_figures, shown_result))
-    found = pictures(shown_result, comparisons, measured, lambda: (own_figures(), read_scripts()))
-    images = by_section(found)
+
+    def meanwhile() -> None:
+        own_figures()
+        read_scripts()
+
+    found = pictures(shown_result, comparisons, measured, meanwhile)
     rows, warnings = checks(result)
     figures = own_figures() or model_facts(result.simulation)
     note = markup.element("p", _MESH_NOTE, "note")
     # By heading, in order. Each gets the pictures of its `Chart.section`, and is left out if empty.
     sections = {
-        "Key figures": markup.grid(markup.facts(figures) + images.pop("Model")),
+        "Key figures": markup.facts(figures),
         "Whether to trust the run": markup.warning_list(warnings) + markup.facts(rows) + note,
         "Comparisons": _comparisons(comparisons),
         "Ports": "",
@@ -64,10 +68,9 @@ def write_report(
         "Model": markup.facts(_model(result)) + members_html(result.simulation),
         "Run": markup.facts(_run(result)),
     }
-    for heading, figures_html in images.items():
-        sections[heading] = sections.get(heading, "") + markup.grid(figures_html)
+    sections |= {each.section: "" for each in found if each.section not in sections | closing}
     verdict = _verdict(result, warnings, comparisons)
-    return write_file(path, document(title, verdict, sections | closing))
+    return write_document(path, title, verdict, sections | closing, found)
 
 
 def _verdict(result: Result, warnings: list[str], comparisons: list[Comparison]) -> str:

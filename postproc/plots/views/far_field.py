@@ -45,9 +45,7 @@ def cuts_view(shown_result: ShownResult, main: Pattern, *, cones: bool, circular
     return own | {"choices": list(choices)} | _fields(shown_result, main, *directions)
 
 
-def _fields(
-    shown_result: ShownResult, main: Pattern, theta: np.ndarray, phi: np.ndarray
-) -> View:
+def _fields(shown_result: ShownResult, main: Pattern, theta: np.ndarray, phi: np.ndarray) -> View:
     """For each frequency, Eθ and Eφ as (2, *directions, 2), and the decibels to add to |E|²."""
     patterns = {p.frequency: p for p in shown_result.patterns if p.radiated_power > 0}
     shown = affordable(list(patterns), main.frequency, 4 * np.broadcast(theta, phi).size)

@@ -45,7 +45,9 @@ def model_view(model: Model, mesh: tuple[np.ndarray, ...]) -> View:
         points, margin = np.concatenate([part.points for part in parts]), 0.3 * extent(parts).max()
         near = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
         cut = [wall._replace(triangles=clipped(wall.triangles, near)) for wall in walls]
-        walls = [new if margin and len(new.points) else old for new, old in zip(cut, walls, strict=True)]
+        walls = [
+            new if margin and len(new.points) else old for new, old in zip(cut, walls, strict=True)
+        ]
     title = f"The model: {with_unit(size, 'm', 3)}" if size.any() else "The model"
     return scene(parts + walls, mesh) | {"title": title, "enclosed": enclosed}
 
