@@ -139,4 +139,4 @@ def check_command(arguments: Namespace) -> None:
     print(check)
     folder = options.folder(arguments, scenario.name)
     check.save(folder)
-    print(f"Wrote pictures of the model as meshed in {folder}.")
+    print(f"Wrote check.html and pictures of the model as meshed in {folder}.")

@@ -14,7 +14,7 @@ _OF_A_RESULT = re.compile(
     r"|pattern(_azimuth|_3d|_measured_\d+)?|(field|surface_currents)(_\d+)?|comparison_\d+(_\w+)?"
     r"|convergence)\.png|pulse(_\d+)?\.gif|report\.html|convergence\.csv"
 )
-_OF_A_CHECK = re.compile(r"mesh_([xyz]|feed|(sheet|opening)_\d+)\.png")
+_OF_A_CHECK = re.compile(r"mesh_([xyz]|feed|(sheet|opening)_\d+)\.png|check\.html")
 
 
 @contextmanager
