@@ -10,7 +10,7 @@ unexport PYTHONDONTWRITEBYTECODE
 VENV := .venv
 BIN := $(CURDIR)/$(VENV)/bin
 PIP := "$(BIN)/python" -m pip --disable-pip-version-check
-TEST_TOOLS := hatchling hypothesis pytest vtk
+TEST_TOOLS := hatchling hypothesis playwright pytest vtk
 
 .PHONY: demo develop test test-lowest test-open-mpi lint types imports pytest format install clean
 .NOTPARALLEL:

@@ -102,7 +102,9 @@ class Ruler(Artist):
             return rim + gap * (rim - centre) / (ax.bbox.width / 2), (0.5, 0.5)
         angle = np.radians(ax.get_rlabel_position())
         anchors = ax.transData.transform(np.column_stack(np.broadcast_arrays(angle, values)))
-        self._grid = [Path.circle(tuple(centre), radius) for radius in np.hypot(*(anchors - centre).T)]
+        self._grid = [
+            Path.circle(tuple(centre), radius) for radius in np.hypot(*(anchors - centre).T)
+        ]
         return anchors, (0, 0)
 
     def draw(self, renderer: RendererBase) -> None:

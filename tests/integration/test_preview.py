@@ -101,7 +101,7 @@ def test_a_port_inside_the_domain_shows_its_stub_behind_it():
 def test_it_saves_pictures_and_keeps_names_as_text(tmp_path):
     preview = monopole().check()
     names = {path.name for path in preview.save(tmp_path / "new")}
-    assert {"geometry.png", "mesh_x.png", "mesh_y.png", "mesh_z.png"} <= names
+    assert {"geometry.png", "mesh_x.png", "mesh_y.png", "mesh_z.png", "check.html"} <= names
     assert AWKWARD in str(preview) and "<b>" not in preview._repr_html_()
 
 

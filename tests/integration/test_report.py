@@ -13,7 +13,9 @@ from shown_models import AWKWARD, guide, monopole, scatterer, slab, solved
 import fdtd
 from fdtd import MHz
 from fdtd.postproc.comparison import Comparison
-from fdtd.postproc.report import write_report
+from fdtd.postproc.plots import gallery
+from fdtd.postproc.plots.charts import Chart
+from fdtd.postproc.report import document, write_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::fdtd.AccuracyWarning")
 
@@ -52,7 +54,9 @@ def page(tmp_path_factory):
 
 
 def test_the_page_needs_no_other_file(page):
-    assert not any(tag in ("script", "link") or "href" in given for tag, given in page.tags)
+    assert not any("href" in given or ("src" in given and tag != "img") for tag, given in page.tags)
+    (policy,) = (given["content"] for _, given in page.tags if "http-equiv" in given)
+    assert policy.startswith("default-src 'none'") and "script-src 'sha256-" in policy
     images = {given["alt"]: given["src"] for tag, given in page.tags if tag == "img"}
     assert {"Smith chart", "3-D pattern", "Measured pattern", AWKWARD} <= set(images)
     for description, source in images.items():
@@ -89,6 +93,25 @@ def test_a_short_run_on_a_coarse_mesh_is_not_to_be_trusted(tmp_path):
     result = replace(slab(), mesh=fdtd.AutoMesh(5)).run(steps=50, threads=1, progress=False)
     text = write_report(result, tmp_path / "report.html").read_text("utf-8")
     assert "did NOT converge" in text and "The mesh is coarse" in text
+
+
+def test_a_chart_brings_its_own_section_and_view(tmp_path, monkeypatch):
+    def draw(ax):
+        ax.plot([0, 1], [2, 3], label="a curve of my own")
+        return ax
+
+    mine = [Chart("Model", "a.png", "A", draw), Chart("Losses", "b.png", "B", draw)]
+    monkeypatch.setattr(gallery, "charts", lambda *_: mine)
+    monkeypatch.setattr(gallery, "_drawn", {})
+    text = write_report(solved(slab), tmp_path / "report.html").read_text("utf-8")
+    assert "a curve of my own" in text[text.index("<h2>Losses") : text.index("<h2>Model")]
+
+
+def test_without_plotly_the_page_keeps_its_pictures_and_says_why(tmp_path, monkeypatch):
+    monkeypatch.setattr(document, "_plotly", lambda: b"")
+    monkeypatch.setattr(document, "_allowed", document._allowed.__wrapped__)
+    text = write_report(solved(slab), tmp_path / "report.html").read_text("utf-8")
+    assert "pip install plotly" in text and "<img" in text and "<script>" not in text
 
 
 def test_a_measured_pattern_needs_a_far_field(tmp_path):

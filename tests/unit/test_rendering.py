@@ -4,8 +4,10 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 from fdtd.postproc.plots.canvas import Canvas, lay_out
 from fdtd.postproc.plots.png import png
@@ -51,6 +53,27 @@ def test_labels_fit_as_in_matplotlibs_own_layout(draw, projection):
         return np.array([part.get_window_extent().extents for part in parts])
 
     assert boxes(lay_out) == pytest.approx(boxes(lambda figure: None), abs=7)
+
+
+@pytest.mark.parametrize("projection", ["rectilinear", "polar"])
+def test_rulers_and_lettering_look_as_matplotlibs_own(projection):
+    def draw(ax):
+        ax.set(ylim=(-1.5, 20), xlabel="Frequency (GHz)", ylabel="Impedance (Ω)", title="θ = −3°")
+        ax.grid(True, alpha=0.3)
+        drawn.append(ax)
+        return ax
+
+    def ink(pixels):
+        return gaussian_filter(255.0 - np.asarray(pixels)[..., 0], 5)
+
+    drawn = []
+    ours = ink(Image.open(io.BytesIO(image(draw, projection))))
+    assert not drawn[0].xaxis.get_visible()
+    canvas = FigureCanvasAgg(Figure(FIGURE_SIZE, DPI))
+    draw(canvas.figure.add_axes(drawn[0].get_position(), projection=projection))
+    canvas.draw()
+    theirs = ink(canvas.buffer_rgba())
+    assert abs(ours - theirs).max() < 0.4 * theirs.max()
 
 
 def test_a_png_holds_every_pixel():

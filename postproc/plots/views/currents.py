@@ -62,7 +62,7 @@ def _tiles(recorded: CurrentLayout, mesh: tuple[np.ndarray, ...]) -> tuple[np.nd
     tile, cells = np.arange(len(recorded.points)), 1
     flat = np.arange(3) == recorded.normal[:, None]
     nudged = recorded.points + 0.25 * min(np.diff(lines).min() for lines in mesh)
-    index = np.transpose([np.searchsorted(mesh[axis], nudged[:, axis]) for axis in range(3)])
+    index = np.transpose([np.searchsorted(mesh[axis], nudged[:, axis]) - 1 for axis in range(3)])
     while tile.max() >= _MOST_FACES:
         cells += 1 + cells // 3
         # The steps of curved metal lie in planes of their own, so at last those merge too.

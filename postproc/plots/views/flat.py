@@ -33,7 +33,8 @@ class _NoView(Exception):
 
 def flat_view(ax: Axes) -> View | None:
     """Curves, bars, bands, outlines, labels and `pcolormesh` maps; None if there is more."""
-    plots = [each for each in ax.figure.axes if each.get_label() != "<colorbar>"]
+    keys = [each.colorbar.ax for each in ax.collections if each.colorbar]
+    plots = [each for each in (*ax.figure.axes, *ax.child_axes) if each not in keys]
     if ax.name not in ("rectilinear", "polar") or plots != [ax] or ax.images or ax.tables:
         return None
     try:
@@ -65,12 +66,13 @@ def _name(artist: Artist | BarContainer) -> str:
 
 
 def _axis(axis: Axis, limits: tuple[float, float]) -> View:
+    from matplotlib.category import StrCategoryLocator
     from matplotlib.ticker import FixedLocator
 
     if axis.get_scale() not in ("linear", "log"):
         raise _NoView
     found = {"title": _words(axis.label.get_text()), "range": limits, "scale": axis.get_scale()}
-    if isinstance(locator := axis.get_major_locator(), FixedLocator):
+    if isinstance(locator := axis.get_major_locator(), FixedLocator | StrCategoryLocator):
         ticks = np.asarray(locator()).tolist()
         words = map(_words, axis.get_major_formatter().format_ticks(ticks))
         return found | {"ticks": ticks, "words": list(words)}
