@@ -157,7 +157,7 @@ def test_several_processes_draw_the_same_pictures(tmp_path, monkeypatch):
 
 def test_plots_are_drawn_again_only_if_the_measurement_has_changed(tmp_path, monkeypatch):
     drawn, file = [], tmp_path / "a.s1p"
-    monkeypatch.setattr(gallery, "image", lambda *chart: drawn.append(chart) or b"")
+    monkeypatch.setattr(gallery, "image_and_view", lambda *it: drawn.append(it) or (b"", ""))
     for reflection, anew in (0.5, True), (0.5, False), (0.6, True):
         drawn.clear()
         file.write_text(f"# GHz S RI R 50\n9 {reflection} 0\n10 0.1 0\n")

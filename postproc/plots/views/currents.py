@@ -54,7 +54,7 @@ def currents_view(shown_result: ShownResult, monitor: int) -> View:
         "rangeDb": RANGE_DB,
         "colors": color_scale("inferno"),
     }
-    return view | {"currents": currents, "view": best_view(np.concatenate([lo, hi]))}
+    return view | {"currents": currents, "view": best_view(np.concatenate([lo, hi])), "zoom": 0.9}
 
 
 def _tiles(recorded: CurrentLayout, mesh: tuple[np.ndarray, ...]) -> tuple[np.ndarray, int]:

@@ -32,7 +32,6 @@ function flatFigure(view, marks) {
   const curves = marks.filter((mark) => mark.mark === "line" && mark.name && !mark.guide);
   const rising = ({ x }) => x.every((value, n) => !(value < x[n - 1]));
   const together = !view.polar && !view.equal && curves.length > 0 && curves.every(rising);
-  const alike = curves.every(({ x }) => x.length === curves[0].x.length && x.every((value, n) => Object.is(value, curves[0].x[n])));
   const named = new Set();
   const data = marks.map((mark) => {
     // A band is hidden with the curve whose colour it has.
@@ -42,7 +41,7 @@ function flatFigure(view, marks) {
     named.add(mark.name);
     const trace = { name: literal(mark.name), legendgroup: literal((owner || mark).name), showlegend };
     const rank = { legendrank: mark.mark === "area" ? 2 : 1 };
-    return { ...trace, ...rank, hoverinfo: "skip", ...MARKS[mark.mark](mark, view, { together, alike }) };
+    return { ...trace, ...rank, hoverinfo: "skip", ...MARKS[mark.mark](mark, view, together) };
   });
   const layout = {
     hovermode: together ? "x unified" : "closest",
@@ -61,8 +60,8 @@ function flatFigure(view, marks) {
 }
 
 const MARKS = {
-  /** Curves are read `together` at one x, which each must state unless their samples are `alike`. */
-  line(mark, view, { together, alike }) {
+  /** Curves are read `together` at one x if they all run from left to right. */
+  line(mark, view, together) {
     const drawn = mark.dash !== "None" && (mark.x.length > 1 || !mark.marker);
     const trace = {
       x: mark.x.length ? mark.x : [null],
@@ -74,7 +73,7 @@ const MARKS = {
     if (!mark.name || mark.guide) return trace;
     const text = Array.from(mark.x, (x, n) => {
       const more = mark.readouts.map(([name, values]) => (together ? `${name} ${rounded(values[n], 4)}` : `${name}: ${rounded(values[n])}`));
-      if (together) return `${mark.name}: ${rounded(mark.y[n])}${alike ? "" : ` at ${rounded(x, 6)}`}${more.length ? ` (${more.join(" ")})` : ""}`;
+      if (together) return `${mark.name}: ${rounded(mark.y[n])}${more.length ? ` (${more.join(" ")})` : ""}`;
       const place = `${view.polar ? `${rounded((x * 180) / Math.PI)}°` : rounded(x)}, ${rounded(mark.y[n])}`;
       return [mark.name, ...(view.bare ? [] : [place]), ...more].join("\n");
     });
