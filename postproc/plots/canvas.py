@@ -24,7 +24,7 @@ _SETTLED = 0.06  # axes that change by less than this part of their size need th
 _MOST_PASSES = 3
 _MOST_MARGIN = 0.8  # of the figure
 # Left, bottom, width and height, as parts of the figure, of a 3-D plot without axes and its key.
-_SPACE, _COLOR_BAR = (0.02, 0.01, 0.82, 0.9), (0.86, 0.12, 0.04, 0.68)
+_SPACE, _COLOR_BAR = (0.02, 0.01, 0.82, 0.87), (0.86, 0.12, 0.04, 0.68)
 
 _renderer = lru_cache(maxsize=1)(Renderer)
 
@@ -45,7 +45,7 @@ def lay_out(figure: Figure) -> None:
     if ax.name == "3d" and not ax.axison and len(others) == 1:
         ax.set_position(_SPACE)
         others[0].set_position(_COLOR_BAR)
-        _pin_title(ax, 1.03)
+        _pin_title(ax, 1.15)  # 3-D axes lower it again by 8%
     elif (others or ax.child_axes or not _fit(figure, ax)) and engine:
         engine.execute(figure)
     for picture in ax.images:
