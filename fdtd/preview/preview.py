@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WIDTH, _INDENT = 100, 12
+_MOST_OBJECTS_SLICED = 100  # in a notebook, which should answer in seconds
+_NOT_SLICED = "Slices of so many objects take a while to draw: use plot() or save() to see them."
 
 
 class Preview:
@@ -87,7 +89,10 @@ class Preview:
 
     def _repr_html_(self) -> str:
         words = markup.facts(self._facts()) + markup.warning_list(self.warnings)
-        return words + frame(self._pictures())
+        charts = list(self._charts())
+        if len(self._meshed.model.objects) > _MOST_OBJECTS_SLICED and len(charts) > 1:
+            charts, words = charts[:1], words + markup.element("p", _NOT_SLICED)
+        return words + frame(_drawn(charts))
 
     def plot(
         self,
@@ -119,15 +124,11 @@ class Preview:
 
         Each is a picture, and `check.html` holds them all, to be explored.
         """
-        found = self._pictures()
+        found = _drawn(self._charts())
         written = [write_file(Path(folder, each.file_name), each.content) for each in found]
         sections = {"Model": markup.facts(self._facts()), "Mesh": "", "Layers": ""}
         warnings, page = markup.warning_list(self.warnings), Path(folder, "check.html")
         return [*written, write_document(page, "The model as meshed", warnings, sections, found)]
-
-    def _pictures(self) -> list[Picture]:
-        with rare_collections():
-            return [picture_of(chart) for chart in self._charts()]
 
     def _charts(self) -> Iterator[Chart]:
         meshed = self._meshed
@@ -172,6 +173,11 @@ class Preview:
             ),
             *(("Port", str(mode)) for mode in self.ports),
         ]
+
+
+def _drawn(charts: Iterable[Chart]) -> list[Picture]:
+    with rare_collections():
+        return [picture_of(chart) for chart in charts]
 
 
 def _duration(seconds: float) -> str:

@@ -98,6 +98,12 @@ def test_a_port_inside_the_domain_shows_its_stub_behind_it():
     assert stub.get_xy().max(axis=0) == pytest.approx([A / mm, 0])
 
 
+def test_a_notebook_does_not_wait_for_the_slices_of_many_objects(monkeypatch):
+    monkeypatch.setattr("fdtd.preview.preview._MOST_OBJECTS_SLICED", 0)
+    shown = monopole().check()._repr_html_()
+    assert "use plot() or save()" in shown and shown.count("&lt;figure&gt;") == 1
+
+
 def test_it_saves_pictures_and_keeps_names_as_text(tmp_path):
     preview = monopole().check()
     names = {path.name for path in preview.save(tmp_path / "new")}

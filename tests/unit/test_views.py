@@ -75,6 +75,13 @@ def test_a_plot_stays_a_picture_rather_than_lose_a_part(draw):
     assert flat_view(ax) is None
 
 
+def test_the_outlines_of_many_parts_become_one_mark():
+    ax = new_axes()
+    for n in range(30):
+        ax.hlines(n, 0, 1, colors="red" if n % 3 else "black")
+    assert [np.isfinite(mark["y"]).sum() for mark in flat_view(ax)["marks"]] == [20, 40]
+
+
 def test_a_long_curve_is_thinned_but_keeps_its_spikes():
     ax, y = new_axes(), np.zeros(500_000)
     y[[123_457, 400_001]] = 5, -3

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.text import Text
 
 _MOST_POINTS = 20_000  # of a curve
-_MOST_CORNERS = 300_000  # of outlines
+_MOST_CORNERS = 150_000  # of all curves and outlines
 _MOST_CELLS = 600_000  # of a map
 _GAP = np.full((1, 2), np.nan)
 
@@ -98,7 +98,21 @@ def _marks(ax: Axes) -> list[View]:
     found += [(each.zorder, _line(ax, each)) for each in ax.lines]
     if ax.artists:
         raise _NoView
-    return [mark for _, mark in sorted(found, key=lambda pair: pair[0])]
+    return _gathered([mark for _, mark in sorted(found, key=lambda pair: pair[0])])
+
+
+def _gathered(marks: list[View]) -> list[View]:
+    """Outlines that look alike become one, since a browser is slow with a mark for each via."""
+    alike: dict[object, list[View]] = {}
+    for number, mark in enumerate(marks):
+        look = (mark["name"], mark["color"], mark["width"]) if mark["mark"] == "outline" else number
+        alike.setdefault(look, []).append(mark)
+    if sum(len(mark["x"]) for mark in marks) > _MOST_CORNERS:
+        raise _NoView
+    return [
+        each[0] | {axis: np.concatenate([mark[axis] for mark in each]) for axis in "xy"}
+        for each in alike.values()
+    ]
 
 
 def _in_data(ax: Axes, artist: Artist, points: np.ndarray) -> np.ndarray:
@@ -146,8 +160,6 @@ def _thinned(points: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
 def _joined(ax: Axes, artist: Artist, outlines: Iterable[np.ndarray]) -> View:
     pieces = [piece for outline in outlines for piece in (outline, _GAP)]
     points = np.concatenate(pieces or [_GAP])
-    if len(points) > _MOST_CORNERS:
-        raise _NoView
     x, y = _in_data(ax, artist, points).T
     return {"name": _name(artist), "x": x, "y": y}
 
