@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import textwrap
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,9 +18,13 @@ from fdtd.planning.meshing import Meshed
 from fdtd.postproc.display.parts import model_parts, wall_parts
 from fdtd.postproc.display.resolution import resolution
 from fdtd.postproc.display.units import with_unit
+from fdtd.postproc.plots.charts import Chart
+from fdtd.postproc.plots.gallery import Picture, picture_of
 from fdtd.postproc.plots.model_view import VIEW, draw_parts
-from fdtd.postproc.plots.rendering import image
+from fdtd.postproc.plots.rendering import rare_collections
+from fdtd.postproc.plots.views.model import model_view
 from fdtd.postproc.report import markup
+from fdtd.postproc.report.document import frame, write_document
 from fdtd.postproc.report.model_summary import meshing_facts, model_facts
 from fdtd.preview import cost, layers, views
 from fdtd.preview.ports import cutoff_warnings, port_modes
@@ -31,6 +36,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WIDTH, _INDENT = 100, 12
+_MOST_OBJECTS_SLICED = 100  # in a notebook, which should answer in seconds
+_NOT_SLICED = "Slices of so many objects take a while to draw: use plot() or save() to see them."
 
 
 class Preview:
@@ -81,8 +88,11 @@ class Preview:
         )
 
     def _repr_html_(self) -> str:
-        picture = markup.picture(image(self.plot_3d), "The model")
-        return markup.facts(self._facts()) + markup.warning_list(self.warnings) + picture
+        words = markup.facts(self._facts()) + markup.warning_list(self.warnings)
+        charts = list(self._charts())
+        if len(self._meshed.model.objects) > _MOST_OBJECTS_SLICED and len(charts) > 1:
+            charts, words = charts[:1], words + markup.element("p", _NOT_SLICED)
+        return words + frame(_drawn(charts))
 
     def plot(
         self,
@@ -110,16 +120,27 @@ class Preview:
         return draw_parts(model_parts(model, domain), wall_parts(model, domain), domain, view, ax)
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the 3-D view, a slice along each axis, close-ups, and a board's layers."""
-        written = [write_file(Path(folder, "geometry.png"), image(self.plot_3d))]
-        for name, view in views.worth_saving(self._meshed).items():
-            draw = partial(draw_slice, self._meshed, self._layout, view)
-            written.append(write_file(Path(folder, f"{name}.png"), image(draw, size=(7.5, 6.5))))
-        for name in layers.copper_layers(self._meshed):
-            size = layers.picture_size(self._meshed, name)
-            picture = image(partial(self.plot_layer, name), size=size)
-            written.append(write_file(Path(folder, f"layer_{name}.png"), picture))
-        return written
+        """Write the 3-D view, a slice along each axis, close-ups, and a board's layers.
+
+        Each is a picture, and `check.html` holds them all, to be explored.
+        """
+        found = _drawn(self._charts())
+        written = [write_file(Path(folder, each.file_name), each.content) for each in found]
+        sections = {"Model": markup.facts(self._facts()), "Mesh": "", "Layers": ""}
+        warnings, page = markup.warning_list(self.warnings), Path(folder, "check.html")
+        return [*written, write_document(page, "The model as meshed", warnings, sections, found)]
+
+    def _charts(self) -> Iterator[Chart]:
+        meshed = self._meshed
+        view = partial(model_view, meshed.model, self.mesh)
+        yield Chart("Model", "geometry.png", "The model", self.plot_3d, view=lambda _: view())
+        for name, cut in views.worth_saving(meshed).items():
+            draw = partial(draw_slice, meshed, self._layout, cut)
+            words = name.replace("_", ": ", 1).replace("_", " ").capitalize()
+            yield Chart("Mesh", f"{name}.png", words, draw, size=(7.5, 6.5))
+        for name in layers.copper_layers(meshed):
+            draw_layer, size = partial(self.plot_layer, name), layers.picture_size(meshed, name)
+            yield Chart("Layers", f"layer_{name}.png", f"Layer {name}", draw_layer, size=size)
 
     def _facts(self) -> markup.Facts:
         meshed, runs = self._meshed, self._runs
@@ -152,6 +173,11 @@ class Preview:
             ),
             *(("Port", str(mode)) for mode in self.ports),
         ]
+
+
+def _drawn(charts: Iterable[Chart]) -> list[Picture]:
+    with rare_collections():
+        return [picture_of(chart) for chart in charts]
 
 
 def _duration(seconds: float) -> str:
