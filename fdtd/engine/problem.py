@@ -91,8 +91,8 @@ class Circuit:
     """Unknowns beside the fields: the currents (like h) and potentials (like e) of wires and ports.
 
     A link adds -weight·e to the right side of its h, and +weight·h to that of its e. Its h is an
-    unknown of the circuit; its e is one too, or an edge. Along each axis, the cell of the e is
-    that of the h or the next one up.
+    unknown of the circuit or a face; its e is one too, or an edge. Along each axis, the cell of
+    the e is that of the h or the next one up.
     """
 
     cell: np.ndarray = field(default_factory=lambda: np.zeros((0, 3), np.int64))  # (unknowns, 3)
@@ -129,6 +129,7 @@ class Problem:
     dt: float
     media: Callable[[Index, Index], Media]
     circuit: Circuit = field(default_factory=Circuit)
+    row_axis: int | None = None  # if given, rows run along it, and links may reach any way along it
 
     @property
     def shape(self) -> Index:

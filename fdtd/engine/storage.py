@@ -55,7 +55,8 @@ class Storage:
         """A rank's share of the problem, for passes of up to `depth` steps or the usual."""
         shape, periodic = problem.shape, [axis.periodic for axis in problem.axes]
         absorbs = [(axis.sigma_node != 0) | (axis.sigma_cell != 0) for axis in problem.axes]
-        rows = choose_rows(absorbs, periodic)
+        barred = [periodic[a] or problem.row_axis not in (None, a) for a in range(3)]
+        rows = choose_rows(absorbs, barred)
         i, j, _ = rows.order
         spans = partition((shape[i], shape[j]), (periodic[i], periodic[j]), ranks, rank, depth)
         return Storage(problem, rows, spans)
