@@ -35,6 +35,10 @@ class Simulation(Model):
             reaches an open face continues through it.
         symmetry: planes about which the model and its excitation are symmetric.
         conformal: False staircases the metal and leaves its edges uncorrected, for comparison.
+        scan: (theta, phi) in degrees: the beam of an infinite array between periodic faces, at
+            every frequency. A list of theta sweeps the beam, for less than a run of each.
+        weights: a complex incident wave in √W for each row of S. All ports are then driven
+            together, in one run, which gives the active reflection and the pattern but not S.
     """
 
     _known_symmetric: ClassVar[bool] = False
@@ -148,8 +152,16 @@ class Simulation(Model):
         from fdtd.postproc.record.recording import MeshEstimate
 
         estimate = MeshEstimate(accuracy=options.accuracy) if options.estimate_error else None
-        planner = _Planner(self, options.settings)
-        result = session.run(planner, to_json(self), options, estimate, own_lock)
+        if self._steering:
+            from fdtd.scanning import run_scan
+
+            balance = options.settings.steps is None
+            result = run_scan(
+                lambda: self._meshed, to_json(self), options, session, estimate, balance
+            )
+        else:
+            planner = _Planner(self, options.settings)
+            result = session.run(planner, to_json(self), options, estimate, own_lock)
         return estimate_and_refine(self, options, session, result) if estimate else result
 
 

@@ -9,6 +9,7 @@ from fdtd.grid.lattice import Lattice
 from fdtd.grid.stencil import Stencil
 from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.grid.wires.circuit import Gap
+from fdtd.postproc.record.scan import ScanLayout
 from fdtd.sources.edge_load import EdgeLoad
 from fdtd.sources.guide import Guide
 from fdtd.sources.pulse import Pulse
@@ -41,6 +42,7 @@ class PlanContext:
     metal: frozenset[str]  # the labels of the metal shapes
     guides: dict[int, Guide]  # by the number of their port
     gaps: dict[int, Gap | EdgeLoad]  # where each lumped load was put, by its `id`
+    scan: ScanLayout | None = None  # of this run, in a unit cell that is scanned or lit obliquely
 
     @property
     def lattice(self) -> Lattice:

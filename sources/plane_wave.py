@@ -13,11 +13,13 @@ from fdtd.grid.requests import Even, Request, Size
 from fdtd.grid.stencil import Stencil, field_on_grid
 from fdtd.model.description import AXES, Point, unit_vector
 from fdtd.postproc.record.layout import PlaneWaveLayout
+from fdtd.postproc.record.scan import ScanLayout
 from fdtd.postproc.record.terminals import Table, chebyshev_nodes
 from fdtd.sources.component import Domain
 from fdtd.sources.context import PlanContext
+from fdtd.sources.floquet import sheet, unit_cell_requests
 from fdtd.sources.incident import IncidentWave
-from fdtd.sources.pulse import PHASE_LEAD
+from fdtd.sources.pulse import PHASE_LEAD, Excitation
 from fdtd.sources.source import PlacedSource, Source
 
 INSET = 3  # cells from an open face to the box; the far-field surface lies between them
@@ -29,6 +31,7 @@ class PlaneWave(Source):
 
     `polarization` is the direction of E; complex for an elliptical wave, such as (1, -1j, 0) for
     a right-handed one along +z. Its reflection from an electric or magnetic wall is part of it.
+    Between periodic faces it may come from any direction, which holds over the whole band.
     """
 
     direction: Point
@@ -69,6 +72,10 @@ class PlaneWave(Source):
             return [
                 Even(a, domain.bounds[0, a], domain.bounds[1, a], size, self.label) for a in ahead
             ]
+        if abs(self.direction[is_open[0]]) < 1 - 1e-12 and "periodic" in (
+            kind(a, 0) for a in range(3)
+        ):
+            return unit_cell_requests(domain, self.label, is_open[0])
         lo, hi = domain.bounds[:, is_open[0]]
         return [Size(is_open[0], lo, hi, size, self.label)]
 
@@ -77,6 +84,8 @@ class PlaneWave(Source):
         return 8 * dt + 0.03 * crossing + elliptical  # the grid is slower than light by less
 
     def place(self, context: PlanContext) -> PlacedSource:
+        if context.scan is not None:
+            return self._on_scanned_cell(context, context.scan)
         lattice = context.lattice
         guided = self._guided_axis(lattice)
         faces = [(a, s) for a, s in product(range(3), (0, 1)) if lattice.kinds[a][s] == "cpml"]
@@ -104,29 +113,53 @@ class PlaneWave(Source):
             layout = self._unit_cell(context, waves[0], guided)
         return PlacedSource(excitations, layout)
 
+    def _on_scanned_cell(self, context: PlanContext, scan: ScanLayout) -> PlacedSource:
+        """The result measures what the sheet launches, and scales that to the amplitude."""
+        lattice, axis, way = context.lattice, scan.normal, np.array(self.direction)
+        self._check_faces(lattice)
+        if axis < 0:
+            raise self._refuse(
+                "it is oblique to periodic faces, so it needs a unit cell that is open along just "
+                "one axis. Make the other two periodic."
+            )
+        side = int(way[axis] < 0)
+        planes = {plane.side: plane.signals[0, :2] for plane in scan.planes}
+        if side not in planes:
+            self._check_room(context, axis, side, lattice.cells[axis] - INSET if side else INSET)
+            raise self._refuse(
+                f"it has no room before {face_name(axis, side)}. Enlarge the domain."
+            )
+        field = self.polarization - way * np.dot(way, self.polarization)
+        currents = sheet(lattice, axis, way, field, scan.wavenumbers[0] * scan.heading)
+        layout = PlaneWaveLayout(self.amplitude, planes[side], planes.get(1 - side))
+        return PlacedSource([Excitation(currents)], layout)
+
     def _guided_axis(self, lattice: Lattice) -> int | None:
-        """The axis of travel, if the faces around it are all closed; refuses what cannot be."""
+        """The axis of travel, if the faces around it are all closed."""
+        self._check_faces(lattice)
+        axis = int(np.argmax(np.abs(self.direction)))
+        closed = all("cpml" not in lattice.kinds[other] for other in others(axis))
+        return axis if closed else None
+
+    def _check_faces(self, lattice: Lattice) -> None:
         for axis, kinds in enumerate(lattice.kinds):
             along, across = self.direction[axis], abs(self.polarization[axis])
-            if along and kinds[int(along < 0)] != "cpml":
+            if abs(along) > 1e-9 and kinds[int(along < 0)] in ("pec", "pmc"):
                 raise self._refuse(
                     f"it would come in through {face_name(axis, int(along < 0))}, which is not "
-                    "open. Only normal incidence is possible between periodic faces."
+                    "open. Open it, or make the faces on that axis periodic."
                 )
-            if not along and (
+            if abs(along) <= 1e-9 and (
                 ("pec" in kinds and across < 1 - 1e-9) or ("pmc" in kinds and across > 1e-9)
             ):
                 raise self._refuse(
                     f"it runs along the wall normal to {AXES[axis]}, with a polarization that "
                     "this wall cannot carry."
                 )
-        axis = int(np.argmax(np.abs(self.direction)))
-        closed = all("cpml" not in lattice.kinds[other] for other in others(axis))
-        return axis if closed else None
 
     def _walls(self, lattice: Lattice) -> list[tuple[int, int]]:
         ahead = [(axis, int(along > 0)) for axis, along in enumerate(self.direction) if along]
-        return [(axis, side) for axis, side in ahead if lattice.kinds[axis][side] != "cpml"]
+        return [(axis, side) for axis, side in ahead if lattice.kinds[axis][side] in ("pec", "pmc")]
 
     def _check_room(self, context: PlanContext, axis: int, side: int, node: int) -> None:
         face = context.lattice.node(axis, node + (-1 if side else 1))

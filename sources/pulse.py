@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -132,11 +132,7 @@ def waveforms(
     )[stencil.row]
     if all(e.spectrum is None for e in excitations):
         table = np.array([pulse.samples(0.5), pulse.samples()])
-        return (
-            Stencil.of(stencil.component, stencil.index, stencil.weight, stencil.magnetic, 2),
-            delay,
-            table,
-        )
+        return replace(stencil, row=stencil.magnetic.astype(np.int32), rows=2), delay, table
     frequency = np.fft.rfftfreq(pulse.steps, pulse.dt)
     frequency = frequency[frequency <= 1.1 * pulse.top]
     spectrum = np.concatenate(

@@ -15,6 +15,7 @@ from fdtd.postproc.record.frequency_axis import frequency_of, grid_wavenumber
 from fdtd.postproc.record.terminals import ModeTerminal, Table, chebyshev_nodes
 from fdtd.sources.component import Domain, Margins, rectangle_path
 from fdtd.sources.context import PlanContext
+from fdtd.sources.floquet import unit_cell_requests
 from fdtd.sources.guide import Guide
 from fdtd.sources.modes import Mode, line_current, solve_modes
 from fdtd.sources.port import PlacedTerminal, Port
@@ -81,8 +82,10 @@ class WaveguidePort(Port):
             margins.width[side, axis] = max(margins.width[side, axis], needed)
 
     def mesh_requests(self, domain: Domain) -> list[Request]:
+        """In an infinite array, the guide's mouth is most of the cell, and its rims set S."""
         axis, _ = self._way
-        return [Line(axis, self.lo[axis], self.label)]
+        finer = unit_cell_requests(domain, self.label, axis)
+        return [Line(axis, self.lo[axis], self.label), *finer]
 
     def guide(self, rasteriser: Rasteriser, snap: Callable[[np.ndarray], np.ndarray]) -> Guide:
         lattice, (axis, sign) = rasteriser.lattice, self._way
@@ -103,15 +106,17 @@ class WaveguidePort(Port):
         lo[axis] = hi[axis] = lattice.nearest(axis, bounds[0, axis])
         if lo[axis] == (lattice.cells[axis] if sign > 0 else 0):
             raise self._refuse("direction points out of the domain; it must point into the model.")
-        for across in others(axis):
-            if lattice.periodic(across) and (
-                lo[across] == 0 or hi[across] == lattice.cells[across]
-            ):
-                raise self._refuse("it reaches a periodic face. Use a PlaneWave on a unit cell.")
         sections = cross_sections(rasteriser, axis, sign, lo, hi)
         if not sections:
             raise self._refuse("it is shorted: there is only metal in front of it.")
         section = max(sections, key=lambda s: (s.enclosed, s.conductors.shape[1] > 0, s.area))
+        for across in others(axis):
+            reaches = lo[across] == 0 or hi[across] == lattice.cells[across]
+            if lattice.periodic(across) and reaches and not section.enclosed:
+                raise self._refuse(
+                    "it reaches a periodic face, and no metal closes its guide. Put the guide's "
+                    'walls on the faces, make those "pec" or "pmc", or use a PlaneWave.'
+                )
         if section.uniform and not (section.enclosed or section.conductors.shape[1]):
             raise self._refuse(
                 "there is no guide in front of it. The rectangle must cover the whole "

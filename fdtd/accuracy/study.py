@@ -10,8 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar, cast
 
-import numpy as np
-
 from fdtd.accuracy import refinement
 from fdtd.accuracy.companion import MOST_WORK, NoCompanion, find_companion
 from fdtd.errors import AccuracyWarning, ModelError
@@ -32,6 +30,7 @@ from fdtd.run.execute import Session
 from fdtd.run.interruption import RunStopped, stoppable
 from fdtd.run.options import RunOptions
 from fdtd.run.plan import Plan
+from fdtd.scanning import run_scan
 
 Found = TypeVar("Found")
 _COMPANION_TOLERANCE = 3  # times the run's own
@@ -123,7 +122,7 @@ class _Study:
         try:
             model = self._model(estimate.mesh_json)
             found = self._planning(lambda: find_companion(model, data.layout))
-            meshed, cells = found.meshed, float(np.prod(found.meshed.stepped.shape, dtype=float))
+            meshed, cells = found.meshed, found.meshed.work_rate * found.meshed.dt
             if options.accuracy:
                 monitors = (*meshed.model.monitors, *refinement.survey(self.result, cells))
                 meshed.model = replace(meshed.model, monitors=monitors)
@@ -241,6 +240,11 @@ class _Study:
         path = self._folder and self._folder / f"{name}.h5"
         planner = _Planner(meshed, options.settings.precision, balance=name == "finer")
         options = replace(options, path=path, resume=resume and path is not None)
+        if meshed.model._steering:
+            text = to_json(meshed.model)
+            return run_scan(
+                lambda: meshed, text, options, self._session, None, planner.balance, True
+            )
         return self._session.run(planner, to_json(meshed.model), options, own_lock=True)
 
     def _keep(self, estimate: MeshEstimate, data: RunData | None = None) -> None:

@@ -70,6 +70,8 @@ class DuctNetwork(Simulation):
         mesh = self.mesh
         if self.monitors or self.sources:
             return "monitors or sources"
+        if self.weights is not None:
+            return "weights"
         if not isinstance(mesh, AutoMesh) or any(
             (mesh.refinements, mesh.x_lines, mesh.y_lines, mesh.z_lines)
         ):

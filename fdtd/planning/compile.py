@@ -1,11 +1,14 @@
 """Puts a meshed model together into a Plan."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fdtd.conventions import C0
 from fdtd.engine.problem import Drive, Problem
 from fdtd.errors import ModelError
 from fdtd.grid.stencil import Stencil
+from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.model.absorption import skin_depth
 from fdtd.model.description import labelled, naming
 from fdtd.model.materials import PEC, Dielectric
@@ -15,9 +18,11 @@ from fdtd.planning.limits import FIELD_SAMPLE_BYTES, check_memory, check_steps
 from fdtd.planning.meshing import Meshed
 from fdtd.planning.model import components, gaps
 from fdtd.planning.recording import record_balance, sentinels
+from fdtd.planning.scan import paired, phased_grids, scan_layout
 from fdtd.planning.shared_detuning import shared_detuning
 from fdtd.planning.small_models import pulse_top
 from fdtd.planning.time_step_cause import time_step_cause
+from fdtd.planning.weights import drive_strengths, weighted
 from fdtd.postproc.record.frequency_axis import frequency_of
 from fdtd.postproc.record.layout import Layout, PlaneWaveLayout, ProbeLayout, SourceLayout
 from fdtd.postproc.record.terminals import JointTerminal, Terminal
@@ -28,6 +33,7 @@ from fdtd.sources.modes import cutoff_wavenumbers
 from fdtd.sources.pulse import (
     NARROWEST,
     NARROWEST_IN_THE_OPEN,
+    PHASE_LEAD,
     Excitation,
     Impulse,
     Pulse,
@@ -39,11 +45,16 @@ SKIN_DEPTHS = 5  # after which a wave that also had to get in and out is under t
 
 
 def compile_plan(
-    meshed: Meshed, balance: bool = True, precision: str = "float32", symmetric: bool = False
+    meshed: Meshed,
+    balance: bool = True,
+    precision: str = "float32",
+    symmetric: bool = False,
+    wavenumber: float | None = None,
 ) -> Plan:
     """With `balance`, the power that leaves is recorded even if no monitor asks for it.
 
     `symmetric` says that the model's symmetry has been checked already, on another mesh.
+    `wavenumber`, in rad/m along the faces, picks one of the runs of a scanned unit cell.
     """
     model, stepped, dt = meshed.model, meshed.stepped, meshed.dt
     crossing = float(np.linalg.norm(np.ptp(meshed.lattice.bounds, axis=0))) / C0
@@ -53,8 +64,14 @@ def compile_plan(
     check_memory(meshed, precision, FIELD_SAMPLE_BYTES * points)
     if not symmetric:
         symmetry.check_model(meshed)
-    context = _context(meshed, pulse)
+    context = _context(meshed, pulse, wavenumber)
+    read, driven = phased_grids(stepped, context.scan) if context.scan else (stepped, stepped)
     terminals, runs = _ports(meshed, context)
+    weights = strengths = None
+    if model.weights is not None:
+        weights = np.array(model.weights, complex)
+        strengths = drive_strengths(weights, terminals, runs, model.band)
+        runs = {None: weighted(runs, strengths, terminals, model.band)}
     sources = []
     for label, source in labelled(model.sources, "sources"):
         with naming(source, label):
@@ -65,7 +82,7 @@ def compile_plan(
         raise ModelError(
             "Every mode that is excited is below cutoff. Check the band and the ports."
         )
-    drives, wait = _drives(meshed, runs, pulse)
+    drives, wait = _drives(meshed, runs, pulse, driven)
     placed = [each.place(context, label) for label, each in labelled(model.monitors, "monitors")]
     watch = context.signals.add(sentinels(meshed))
     # The waves at a joint are smooth through a cutoff, so they must settle there too.
@@ -97,18 +114,22 @@ def compile_plan(
         warp=meshed.warp,
         shared_detuning=shared_detuning(meshed),
         small_radius=meshed.small_radius,
+        scan=context.scan,
+        weights=weights,
+        strengths=strengths,
     )
     axes = (stepped.axis(0), stepped.axis(1), stepped.axis(2))
     plan = Plan(
         problem=Problem(axes, dt, meshed.media, meshed.circuit()),
         layout=layout,
         drives=drives,
-        signals=stepped.channels(context.signals.stencils),
-        monitors=tuple(stepped.channels(stencils) for _, stencils in monitors),
+        signals=read.channels(context.signals.stencils),
+        monitors=tuple(read.channels(stencils) for _, stencils in monitors),
         sentinels=watch,
         stride=pulse.stride,
         crossing_steps=int(np.ceil(_crossing_time(meshed, crossing) / dt)),
     )
+    plan = paired(plan) if context.scan else plan
     check_memory(meshed, precision, plan)
     return plan
 
@@ -121,6 +142,8 @@ def _pulse(meshed: Meshed, crossing: float) -> Pulse:
     lead = max(
         (source.lead_time(model.band, dt, crossing) for source in model.sources), default=0.0
     )
+    if model.weights is not None and (np.any(np.imag(model.weights)) or meshed.guides):
+        lead = PHASE_LEAD / model.band[0]
     in_the_open = not model.sources and all("cpml" in kinds for kinds in meshed.lattice.kinds)
     in_the_open &= not meshed.open_guides and not any(
         guide.section.enclosed for guide in meshed.guides.values()
@@ -129,18 +152,19 @@ def _pulse(meshed: Meshed, crossing: float) -> Pulse:
     return Pulse(model.band, dt, lead, meshed.warp, narrowest)
 
 
-def _context(meshed: Meshed, pulse: Pulse) -> PlanContext:
-    sources = labelled(meshed.model.sources, "sources")
+def _context(meshed: Meshed, pulse: Pulse, wavenumber: float | None) -> PlanContext:
+    sources, signals = labelled(meshed.model.sources, "sources"), Signals()
     return PlanContext(
         rasteriser=meshed.rasteriser,
         stepped=meshed.stepped,
         pulse=pulse,
-        signals=Signals(),
+        signals=signals,
         occupied=meshed.occupied,
         imposed={label: source.bounds for label, source in sources if source.bounds is not None},
         metal=frozenset(body.label for body in meshed.fitted.bodies if body.material.is_metal),
         guides=meshed.guides,
         gaps={id(gap): meshed.place_of(gap) for _, gap in gaps(meshed.model)},
+        scan=scan_layout(meshed, signals, wavenumber),
     )
 
 
@@ -166,16 +190,17 @@ def _ports(
 
 
 def _drives(
-    meshed: Meshed, runs: dict[int | None, list[Excitation]], pulse: Pulse
+    meshed: Meshed, runs: dict[int | None, list[Excitation]], pulse: Pulse, grid: SteppedGrid
 ) -> tuple[tuple[Drive, ...], int]:
     """With the steps that the pulse waits, for a wave that must start before it."""
     shaped = {run: waveforms(excitations, pulse) for run, excitations in runs.items()}
-    if None in shaped:
-        symmetry.check_drive(meshed, shaped[None][0], "the sources")
+    if meshed.model.sources:
+        currents = shaped[None][0]
+        for part in (currents.weight.real, currents.weight.imag):
+            symmetry.check_drive(meshed, replace(currents, weight=part), "the sources")
     wait = -min(int(delay.min(initial=0)) for _, delay, _ in shaped.values())
     drives = (
-        drive(stencil, delay + wait, table, meshed.stepped)
-        for stencil, delay, table in shaped.values()
+        drive(stencil, delay + wait, table, grid) for stencil, delay, table in shaped.values()
     )
     return tuple(drives), wait
 
@@ -187,7 +212,8 @@ def _cutoffs(meshed: Meshed) -> np.ndarray:
     found = [cutoff_wavenumbers(section, top) for section in guides]
     size = np.ptp(lattice.electrical.bounds, axis=0)
     closed = [axis for axis in range(3) if "cpml" not in lattice.kinds[axis]]
-    if len(closed) < 3 and not guides:  # between periodic faces or parallel plates
+    if len(closed) < 3 and not guides and not meshed.model._steering:
+        # between periodic faces or parallel plates
         steps = [np.arange(8) * np.pi * (1 + lattice.periodic(a)) / size[a] for a in closed]
         found.append(np.sqrt(sum(k**2 for k in np.meshgrid(*steps, np.zeros(1)))).ravel())
     cutoffs = frequency_of(np.concatenate([np.zeros(0), *found]), meshed.dt, meshed.warp)

@@ -7,6 +7,7 @@ import numpy as np
 from fdtd.boundaries.cpml import for_grazing, for_near_fields
 from fdtd.boundaries.faces import face_name
 from fdtd.boundaries.thin_layers import Absorber, thinnest
+from fdtd.boundaries.unit_cell import for_unit_cell
 from fdtd.conventions import C0
 from fdtd.errors import ModelError
 from fdtd.grid.mesh import AutoMesh, Mesh
@@ -59,6 +60,10 @@ def find_domain(model: Model) -> np.ndarray:
 def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> Absorber:
     """Of an open face. Waves from the middle of a long, narrow model graze its sides."""
     cell = float(np.diff(lines[axis])[-side])
+    periods = [np.ptp(lines[a]) for a in range(3) if model.boundaries.kind(a, 0) == "periodic"]
+    # In a wide cell of an array, some orders graze the face or decay slowly, even at broadside.
+    if model._steering or (model.ports and max(periods, default=0) > C0 / model.band[1] / 2):
+        return for_unit_cell(model.band)
     if small_radius(model):
         return for_near_fields(cell, model.band[0])
     domain = np.array([[each[end] for each in lines] for end in (0, -1)])

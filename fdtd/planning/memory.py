@@ -27,7 +27,8 @@ def grid_memory(meshed: Meshed, precision: str, ranks: int = 1) -> int:
         ]
         for axis in range(3)
     ]
-    return memory_needed(
+    copies = 2 if meshed.model._steering else 1  # of a complex field
+    return copies * memory_needed(
         stepped.shape,
         [(low, high) for low, high in absorbers],
         [lattice.periodic(axis) for axis in range(3)],

@@ -12,6 +12,8 @@ from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.model.description import AXES, Description, labelled, number
 from fdtd.model.shape import Shape
 from fdtd.monitors import Monitor
+from fdtd.planning.scan_angles import Scan, Steering, check_members, checked_scan, steering
+from fdtd.planning.weights import checked_weights
 from fdtd.sources import LumpedElement
 from fdtd.sources.component import Component
 from fdtd.sources.gap import Lumped
@@ -41,6 +43,8 @@ class Model(Description):
     _: KW_ONLY
     symmetry: Symmetry = field(default_factory=Symmetry)
     conformal: bool = True
+    scan: Scan | None = None
+    weights: Sequence[complex] | np.ndarray | None = None
 
     def __post_init__(self) -> None:
         self._check_band()
@@ -58,6 +62,7 @@ class Model(Description):
         self._check_excitation()
         self._check_frequencies()
         self._check_size()
+        self._check_steering()
         for axis in self.symmetry.planes:
             low, high = (self.boundaries.kind(axis, side) for side in (0, 1))
             if low != high or low == "periodic":
@@ -65,6 +70,23 @@ class Model(Description):
                     f"a plane of symmetry normal to {AXES[axis]} needs faces of one kind on both "
                     "sides, and not periodic ones."
                 )
+
+    @property
+    def _steering(self) -> Steering | None:
+        return steering(self.scan, self.sources, self.boundaries)
+
+    def _check_steering(self) -> None:
+        if self.scan is not None:
+            self._set("scan", checked_scan(self.scan, self.label))
+        if self._steering:
+            check_members(self.sources, self.monitors)
+        if self.weights is not None:
+            if self.sources or self.scan is not None:
+                raise self._refuse(
+                    "weights drive the ports of a finite array, and cannot go with sources or a "
+                    "scan. Leave them out, and give them to the result's methods."
+                )
+            self._set("weights", checked_weights(self.weights, self.ports, self.label))
 
     def _check_band(self) -> None:
         if not np.iterable(self.band) or len(band := tuple(self.band)) != 2:

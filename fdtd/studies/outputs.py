@@ -104,6 +104,9 @@ def spot_outputs(result: Result) -> Outputs:
         port = 0
         with suppress(ModelError):  # a point source or a plane wave has none
             found["impedance"] = result.impedance(frequency)
+        if result.layout.weights is not None:
+            worst = np.nan_to_num(abs(result.active_reflection(frequency))).max()
+            found["worst_active_reflection"] = worst
         if result.layout.plane_wave:
             with suppress(ModelError):  # only a periodic cell has them
                 found["reflection"] = result.reflection(frequency)

@@ -21,6 +21,7 @@ from fdtd.postproc.fields.near_field import near_field
 from fdtd.postproc.fields.near_to_far import PowerReferences, far_field
 from fdtd.postproc.record import layout
 from fdtd.postproc.record.phasors import Phasors, Port, pick, shaped
+from fdtd.postproc.scan.phasors import ScanPhasors
 from fdtd.postproc.signals import fourier
 
 _TIME_OVERSAMPLING = 8
@@ -77,7 +78,7 @@ class FieldResults:
         references: PowerReferences = {}
         if from_sources and phasors.layout.plane_wave:
             references["incident_field"] = phasors.layout.plane_wave.amplitude
-        elif not from_sources or phasors.layout.sources:
+        elif not from_sources or phasors.layout.sources or phasors.layout.weights is not None:
             references["accepted_power"] = power.accepted(phasors, frequency, factors)[0]
             if (offered := power.offered(phasors, frequency, factors)[0]) > 0:
                 references["incident_power"] = offered
@@ -237,6 +238,9 @@ class FieldResults:
                 "ends. For a port, use s(f)."
             )
         frequency, factors = self._superposition(f, None, None)
+        if isinstance(self._phasors, ScanPhasors):
+            both = self._phasors.coefficients(frequency, factors, name == "transmission")
+            return shaped(both[:, int(cross_polar)], f)
         mean = power.superposed_signals(self._phasors, frequency, factors)[
             :, signals[int(cross_polar)]
         ]
@@ -267,6 +271,11 @@ class FieldResults:
 
     def _run(self, port: Port | None) -> int:
         phasors = self._phasors
+        if phasors.layout.scan:
+            raise ModelError(
+                "A scanned unit cell is put together frequency by frequency, and has no fields in "
+                "time: use probe(f)."
+            )
         if phasors.means_sources(port):
             return phasors.source_run()
         return phasors.excitations.index(phasors.excited_row(port))

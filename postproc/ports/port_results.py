@@ -88,20 +88,17 @@ class PortResults:
         s = self._need_whole(self._phasors.scattering(frequency), "The Y-matrix")
         return shaped(network.y_matrix(s, self._references(frequency)), f)
 
-    def active_reflection(self, f: ArrayLike, weights: ArrayLike) -> ComplexArray:
+    def active_reflection(self, f: ArrayLike, weights: ArrayLike | None = None) -> ComplexArray:
         """b/a of each row when the waves `weights` enter together; NaN where a weight is 0.
 
-        `weights` is (n,) or (frequencies, n), in √W. The answer ends in (n,).
+        `weights` is (n,) or (frequencies, n), in √W. By default they are the Simulation's own.
+        The answer ends in (n,).
         """
-        frequency = self._phasors.checked(f)
-        excited = self._phasors.excited
-        incoming = self._phasors.incident_waves(frequency, None, weights)
-        s = self._phasors.scattering(frequency)
-        outgoing = np.einsum("fij,fj->fi", s[:, :, excited], incoming[:, excited])
+        incoming, outgoing = self._phasors.active_waves(self._phasors.checked(f), weights)
         ratio = np.divide(outgoing, incoming, np.full_like(outgoing, np.nan), where=incoming != 0)
         return shaped(ratio, f)
 
-    def active_impedance(self, f: ArrayLike, weights: ArrayLike) -> ComplexArray:
+    def active_impedance(self, f: ArrayLike, weights: ArrayLike | None = None) -> ComplexArray:
         """V/I of each row when the waves `weights` enter together; NaN where a weight is 0.
 
         `weights` is (n,) or (frequencies, n), in √W. The answer ends in (n,), in ohms.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdtd.postproc.record.scan import ScanLayout
 from fdtd.postproc.record.terminals import Table, Terminal
 
 
@@ -182,3 +183,8 @@ class Layout:
     warp: float = 0.0  # of the frequency axis, in s²; see `frequency_axis`
     shared_detuning: float = 0.0  # the relative error of frequencies that another mesh may share
     small_radius: float = 0.0  # in m, of a model so small that its radiation was left out; else 0
+    scan: ScanLayout | None = None  # of a unit cell that is scanned, or lit obliquely
+    # (terminals,) each, if all ports were driven in the run of the sources: the incident waves in
+    # √W that were asked for, and the factor on each terminal's usual drive.
+    weights: np.ndarray | None = None
+    strengths: np.ndarray | None = None

@@ -202,6 +202,16 @@ class Phasors:
         factors[:, self.port_runs] = np.einsum("frt,ft->fr", unmixing, wanted[:, self.excited])
         return factors
 
+    def active_waves(
+        self, frequency: np.ndarray, weights: ArrayLike | None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """a and b in √W, each (frequencies, terminals), when the `weights` enter together."""
+        if weights is None:
+            raise ModelError("Give weights, the wave into each row of S: the Simulation had none.")
+        incoming = self.incident_waves(frequency, None, weights)
+        s = self.scattering(frequency)[:, :, self.excited]
+        return incoming, np.einsum("fij,fj->fi", s, incoming[:, self.excited])
+
     def incident_waves(
         self, frequency: np.ndarray, port: Port | None, weights: ArrayLike | None
     ) -> np.ndarray:

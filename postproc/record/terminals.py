@@ -52,7 +52,7 @@ class LumpedTerminal:
     inductance: float = 0.0  # of a ribbon, within the cell over which the grid spreads its current
 
     def voltage_current(
-        self, frequency: np.ndarray, spectra: np.ndarray, driven: bool
+        self, frequency: np.ndarray, spectra: np.ndarray, driven: complex
     ) -> tuple[np.ndarray, np.ndarray]:
         """In volts, and in amperes into the model."""
         recorded = spectra[:, self.signal]
@@ -112,7 +112,7 @@ class ModeTerminal:
         return 2 / self.cell * np.arcsin(self.beta(frequency) * self.stretch * self.cell / 2)
 
     def voltage_current(
-        self, frequency: np.ndarray, spectra: np.ndarray, driven: bool
+        self, frequency: np.ndarray, spectra: np.ndarray, driven: complex
     ) -> tuple[np.ndarray, np.ndarray]:
         """In volts, and in amperes into the model."""
         x = self._argument(frequency)

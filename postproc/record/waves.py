@@ -33,16 +33,23 @@ def input_impedance(reflection: np.ndarray, reference: np.ndarray) -> np.ndarray
 
 
 def terminal_waves(
-    terminals: tuple[Terminal, ...], frequency: np.ndarray, spectra: np.ndarray, driven: int | None
+    terminals: tuple[Terminal, ...],
+    frequency: np.ndarray,
+    spectra: np.ndarray,
+    driven: int | np.ndarray | None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Power waves a and b in √W, each (frequencies, terminals). A cut-off mode has none."""
+    """Power waves a and b in √W, each (frequencies, terminals). A cut-off mode has none.
+
+    `driven` is the terminal that had its usual drive, or a factor on that of each (terminals,).
+    """
+    strengths = driven if isinstance(driven, np.ndarray) else np.arange(len(terminals)) == driven
     incoming = np.zeros((len(frequency), len(terminals)), complex)
     outgoing = np.zeros_like(incoming)
     for index, terminal in enumerate(terminals):
         live = terminal.propagating(frequency)
         if not live.any():
             continue
-        voltage, current = terminal.voltage_current(frequency, spectra, index == driven)
+        voltage, current = terminal.voltage_current(frequency, spectra, strengths[index])
         impedance = terminal.impedance(frequency)
         scale, returning = wave_terms(impedance)
         incoming[:, index] = (voltage + impedance * current) * scale * live

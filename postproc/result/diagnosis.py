@@ -74,10 +74,10 @@ def _balance(phasors: Phasors) -> Finding:
         frequency = power.outflow_frequencies(phasors)
         frequency = frequency[:: max(1, -(-len(frequency) // _MOST_COUNTED))]
     frequency = _settled(phasors, frequency)
-    shares, where = [], []
+    shares, where, from_currents = [], [], layout.sources and not layout.plane_wave
     for row in phasors.excitations:
         live = frequency if row is None else frequency[phasors.propagating(frequency)[:, row]]
-        if live.size and (row is not None or (layout.sources and not layout.plane_wave)):
+        if live.size and (row is not None or layout.weights is not None or from_currents):
             shares.append(_remaining_share(phasors, live, row))
             where.append(live)
     if not shares:
@@ -111,7 +111,11 @@ def _remaining_share(phasors: Phasors, frequency: np.ndarray, row: int | None) -
     """
     factors = phasors.superposition(frequency, row)
     accepted = power.accepted(phasors, frequency, factors)
-    if row is None:  # below a guide's cutoff a source delivers nothing but rounding errors
+    if phasors.layout.weights is not None:
+        sent = power.offered(phasors, frequency, factors)
+        radiates = monitor_data.monitors_of(phasors, FarFieldLayout)
+        given, least = accepted if radiates else sent, _LEAST_ACCEPTED * sent
+    elif row is None:  # below a guide's cutoff a source delivers nothing but rounding errors
         delivered = power.delivered(phasors, frequency, factors)
         given, least = abs(delivered.real.sum(axis=1)), _LEAST_REAL * abs(delivered).sum(axis=1)
     elif monitor_data.monitors_of(phasors, FarFieldLayout):  # gain rests on it, however small
@@ -190,7 +194,7 @@ def _passivity(phasors: Phasors) -> list[Finding]:
     s = phasors.scattering(frequency)
     gain = network.largest_power_gain(s, phasors.excited)
     statement = f"Passivity: at most {gain.max():.4f} W comes back out for each watt sent in"
-    if len(phasors.excited) > 1:
+    if len(phasors.excited) > 1 and not phasors.layout.scan:  # whose transpose is the opposite scan
         statement += f"; reciprocal within {network.asymmetry(s, phasors.excited).max():.1e}"
     warning = (
         f"The S-parameters are not passive: at {hertz(frequency[gain.argmax()])}, {gain.max():.3f} "

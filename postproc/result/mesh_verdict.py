@@ -27,7 +27,7 @@ def figures(errors: MeshErrors) -> list[Figure]:
     found: list[Figure] = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)
-        for kind in (_of_s, _of_unit_cell, _of_resonances, _of_far_field):
+        for kind in (_of_s, _of_weights, _of_unit_cell, _of_resonances, _of_far_field):
             found += kind(errors)
         return found or _of_sources(errors)
 
@@ -80,6 +80,14 @@ def _of_s(errors: MeshErrors) -> list[Figure]:
             errors.detuning > _LARGE_DETUNING and size.std(axis=0).max() > _LEAST_LARGE,
         ),
     ]
+
+
+def _of_weights(errors: MeshErrors) -> list[Figure]:
+    if errors.own.layout.weights is None:
+        return []
+    error = errors.of(lambda result: np.nan_to_num(result.active_reflection(errors.grid)))
+    worst = float(error.max())
+    return [Figure(f"active reflection ± {worst:.2g} at most", worst, worst > _OF_PEAK)]
 
 
 def _of_unit_cell(errors: MeshErrors) -> list[Figure]:

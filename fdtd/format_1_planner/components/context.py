@@ -26,6 +26,7 @@ class PlanContext:
     imposed: dict[str, np.ndarray]  # the bounds of each source that has any
     guides: dict[int, Guide]  # by the number of their port
     gaps: dict[int, Gap | EdgeLoad]  # where each lumped load was put, by its `id`
+    scan: None = None  # the shared plane wave asks for it
 
     @property
     def lattice(self) -> Lattice:
