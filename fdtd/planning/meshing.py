@@ -86,7 +86,8 @@ class Meshed:
     @property
     def work_rate(self) -> float:
         """Cell updates for each second that is simulated."""
-        return float(np.prod(self.stepped.shape, dtype=float)) / self.dt
+        copies = 2 if self.model._steering else 1  # of a complex field
+        return copies * float(np.prod(self.stepped.shape, dtype=float)) / self.dt
 
     def _rasteriser(self) -> Rasteriser:
         """Vias go into the scene only where the mesh happens to resolve them."""

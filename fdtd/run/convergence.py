@@ -215,6 +215,9 @@ class StopRule:
     def _judged(self, frequency: np.ndarray) -> np.ndarray:
         cutoffs = self._plan.layout.cutoffs
         near = abs(frequency[:, None] - cutoffs) < self._margin * (1 - 1e-9) * cutoffs
+        if self._plan.layout.scan:  # a monitor's frequencies may be beyond what this run is for
+            lo, hi = self._plan.layout.band
+            return ~near.any(axis=1) & (frequency >= lo) & (frequency <= hi)
         return ~near.any(axis=1)
 
     def _verdict(

@@ -4,6 +4,7 @@ import numpy as np
 
 from fdtd.conventions import ETA0
 from fdtd.postproc.record.layout import FarFieldLayout
+from fdtd.postproc.record.scan import joined
 from fdtd.postproc.record.waves import complex_power, terminal_waves
 from fdtd.run.plan import Plan
 from fdtd.run.recorder import watched_channels
@@ -25,6 +26,9 @@ class OutputChanges:
         monitors = plan.layout.monitors
         self._spot_checks = [(monitors[i].frequencies, places) for i, places in spot_checks.items()]  # type: ignore[union-attr]
         self._probes = [probe.signals for probe in plan.layout.probes]
+        scan = plan.layout.scan
+        self._probes += [plane.signals.ravel() for plane in scan.planes] if scan else []
+        self._real_parts = len(plan.signals) // 2 if scan else 0  # the imaginary ones follow
         self._fields = [self._sentinels, *self._probes, *spot_checks.values()]
         self.monitor_frequencies = np.unique(
             np.concatenate([[], *(f for f, _ in self._spot_checks)])
@@ -34,12 +38,14 @@ class OutputChanges:
 
     def weights(self, series: np.ndarray) -> np.ndarray:
         """(channels,) factors that make the groups in (samples, channels) count alike."""
-        peaks = abs(series).max(axis=0) * self._units
+        peaks, n = abs(series).max(axis=0) * self._units, self._real_parts
+        peaks[:n], peaks[n : 2 * n] = np.maximum(peaks[:n], peaks[n : 2 * n]), 0
         in_fields = np.concatenate(self._fields).astype(int)
         feeds = np.setdiff1d(np.arange(len(peaks)), in_fields)
         scale = np.full(len(peaks), peaks[feeds].max(initial=0))
         for group in self._fields:
             scale[group] = max(peaks[group].max(initial=0), _DARK * peaks[in_fields].max(initial=0))
+        scale[n : 2 * n] = scale[:n]
         return self._units / np.where(scale > 0, scale, 1)
 
     def differences(
@@ -49,6 +55,8 @@ class OutputChanges:
 
         `frequency` is (frequencies,), in Hz.
         """
+        if n := self._real_parts:
+            phasors = np.concatenate([joined(phasors[..., : 2 * n]), phasors[..., n:]], axis=-1)
         parts = [
             *self._of_feeds(frequency, phasors),
             *self._of_fields(frequency, phasors, sentinels),
