@@ -21,21 +21,23 @@ from fdtd.postproc.fields.monitor_data import PowerBalance
 from fdtd.postproc.ports import resonances
 from fdtd.postproc.ports.port_results import PortResults
 from fdtd.postproc.record.layout import FarFieldLayout, Layout
-from fdtd.postproc.record.phasors import Phasors, Port, hertz, pick, shaped
+from fdtd.postproc.record.phasors import Port, hertz, pick, shaped
 from fdtd.postproc.record.recording import RunData, RunInfo
 from fdtd.postproc.record.references import with_complex_references
 from fdtd.postproc.record.storage import RESULT_FORMAT
 from fdtd.postproc.record.waves import input_impedance
 from fdtd.postproc.result import diagnosis, mesh_verdict
+from fdtd.postproc.result.arrays import array_findings, phasors_of
 from fdtd.postproc.result.error_results import ErrorResults
 from fdtd.postproc.result.mesh_errors import MeshErrors
+from fdtd.postproc.result.scan_results import ScanResults
 
 if TYPE_CHECKING:
     from fdtd.grid.mesh import AutoMesh
     from fdtd.simulation import Simulation
 
 
-class Result(PortResults, FieldResults, ErrorResults):
+class Result(PortResults, FieldResults, ErrorResults, ScanResults):
     """What `Simulation.run` and `fdtd.load` return.
 
     `f` is a frequency in hertz or an array of them, whose shape leads that of the answer. Ports,
@@ -44,7 +46,7 @@ class Result(PortResults, FieldResults, ErrorResults):
 
     def __init__(self, data: RunData) -> None:
         self._data = with_complex_references(data)
-        self._phasors = Phasors(self._data)
+        self._phasors = phasors_of(self._data)
 
     def __repr__(self) -> str:
         lo, hi = self.band
@@ -117,7 +119,7 @@ class Result(PortResults, FieldResults, ErrorResults):
     def converged(self) -> bool:
         """Whether every excitation was run until its outputs had settled."""
         runs = self._data.recordings
-        complete = len(runs) == len(self.layout.excitations)
+        complete = len(runs) >= len(self.layout.excitations)
         return complete and all(run.convergence.converged for run in runs)
 
     @overload
@@ -245,7 +247,7 @@ class Result(PortResults, FieldResults, ErrorResults):
     @cached_property
     def _findings(self) -> list[diagnosis.Finding]:
         mesh = mesh_verdict.finding(self._data.estimate, self._mesh_figures)
-        return [*diagnosis.findings(self._phasors), mesh]
+        return [*diagnosis.findings(self._phasors), *array_findings(self._phasors), mesh]
 
     @cached_property
     def _mesh_errors(self) -> MeshErrors | None:
