@@ -142,7 +142,9 @@ class Preview:
             ),
             (
                 "Steps",
-                f"{least:,} to {usual:,} in {runs} run{'s' * (runs > 1)}; more if its Q is high",
+                f"{least:,} to {usual:,} in {runs} run{'s' * (runs > 1)}"
+                + " at each phase of the scan" * bool(self._layout.scan)
+                + "; more if its Q is high",
             ),
             (
                 "Time",

@@ -11,13 +11,16 @@ from fdtd.postproc.plots.gallery import save_all
 from fdtd.postproc.plots.model_view import geometry
 from fdtd.postproc.plots.patterns import pattern_3d, polar_pattern
 from fdtd.postproc.plots.ports import impedance, impulse_response, s_parameters, unit_cell
+from fdtd.postproc.plots.scan import active_reflection, element_pattern, scan_reflection
 from fdtd.postproc.plots.smith_chart import smith
 from fdtd.postproc.plots.theory import comparison
 
 __all__ = [
+    "active_reflection",
     "animation",
     "axial_ratio",
     "comparison",
+    "element_pattern",
     "field_slice",
     "gain",
     "geometry",
@@ -29,6 +32,7 @@ __all__ = [
     "probe_signal",
     "s_parameters",
     "save_all",
+    "scan_reflection",
     "smith",
     "surface_currents",
     "unit_cell",

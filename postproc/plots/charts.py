@@ -22,7 +22,7 @@ from fdtd.postproc.far_field.levels import beam_is_on_axis, principal_planes, qu
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.measured import MeasuredCut, Measurements
 from fdtd.postproc.measured.touchstone import comparable
-from fdtd.postproc.plots import ducts, far_field_sweeps, fields, ports, theory
+from fdtd.postproc.plots import ducts, far_field_sweeps, fields, ports, scan, theory
 from fdtd.postproc.plots.currents import surface_currents
 from fdtd.postproc.plots.model_view import geometry
 from fdtd.postproc.plots.patterns import pattern_3d, polar_pattern
@@ -93,6 +93,14 @@ def _of_ports(shown_result: ShownResult, networks: list[Network]) -> Iterator[Ch
                 break
         if (network := result._data.network) and network.runs:
             yield chart(ducts.mode_powers, "Power by mode")
+        if (cell := result.layout.scan) and len(np.unique(cell.thetas)) > 1:
+            yield chart(scan.scan_reflection, "Reflection against scan angle")
+            if {int(c > 0) for c in np.cos(np.radians(cell.thetas))} <= {
+                p.side for p in cell.planes
+            }:
+                yield chart(scan.element_pattern, "Embedded element pattern")
+    elif result.layout.weights is not None:
+        yield chart(scan.active_reflection, "Active reflection")
     elif result.layout.sources and result.layout.sources[0].current is not None:
         yield chart(ports.impedance, "Impedance of the imposed current")
     if getattr(result.layout.plane_wave, "reflection_signals", None) is not None:

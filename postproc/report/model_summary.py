@@ -39,6 +39,10 @@ def model_facts(simulation: "Model") -> markup.Facts:
         ("Band", with_unit(simulation.band, "Hz", between=" to ")),
         ("Boundaries", "; ".join(listed)),
     ]
+    if simulation.scan:
+        theta, phi = simulation.scan
+        angles = ", ".join(f"{each:g}°" for each in np.ravel(theta))
+        rows.append(("Scan", f"θ = {angles}, at φ = {phi:g}°"))
     center = simulation.symmetry.center
     planes = [
         f"{BOUNDARY_NAMES[kind]} at {'xyz'[axis]} = {with_unit(center[axis], 'm')}"
