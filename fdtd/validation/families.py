@@ -48,6 +48,7 @@ FAMILIES = (
     Family("Dielectric spheres: backscatter", "mie_*", "Backscatter"),
     Family("The same, off sharp resonances", "mie_*", "Backscatter off*"),
     Family("Dielectric slabs: S", "fresnel_slab|guide_slab*", "Reflection*|S?1"),
+    Family("Slabs at 0° to 70°: reflection", "oblique_slab", "Complex reflection*"),
     Family("Iris filters: 3 dB edges", "iris_*", "* edge"),
     Family("Iris filters: return loss", "iris_*", "Return loss"),
     Family("Narrow resonances: S11", "trap_q*", "S11*"),

@@ -63,5 +63,9 @@ def _shares(result: Result) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
             yield BALANCE, f, power.leaving / power.accepted
             yield RADIATED, radiated, np.array([each.efficiency for each in patterns])
         else:
-            sent = result.source_power(f) if port is None else INCIDENT
+            sent: float | np.ndarray = INCIDENT
+            if layout.weights is not None:
+                sent = INCIDENT * float(np.sum(abs(layout.weights) ** 2))
+            elif port is None:
+                sent = result.source_power(f)
             yield BALANCE, f, 1 - power.remainder / sent

@@ -44,6 +44,13 @@ def _patch(rng: np.random.Generator) -> Parameters:
     return {**_board(rng), "feed": str(feed)}
 
 
+def _scanned(rng: np.random.Generator) -> Parameters:
+    """Thin boards, for which the moment method's pin holds; and no grating lobe."""
+    board = {name: v for name, v in _board(rng, thickest=0.03).items() if name != "loss_tangent"}
+    scan, phi = rng.uniform(20, 55), float(rng.choice([0, 45, 90]))
+    return {**board, "pitch": rng.uniform(0.42, 0.5), "scan": scan, "phi": phi}
+
+
 def _proximity(rng: np.random.Generator) -> Parameters:
     board = _board(rng, thickest=0.05)
     return {**board, "feed_height": board["height"] * float(rng.choice([0.8, 1, 1.5]))}
@@ -119,6 +126,7 @@ TRIALS = {
     ),
     "patch_array": Trials(spoils.Spoil("the end patches are not fed", _ends_cut_off), _array),
     "printed_ifa": Trials(spoils.without("short"), _inverted_f),
+    "scanned_patch_array": Trials(spoils.DENSER, _scanned),
     "proximity_patch": Trials(spoils.DENSER, _proximity),
     "sheen_filter": Trials(
         spoils.DENSER, lambda rng: _like_sheen(rng, bar_length=20.32, bar_width=2.54, offset=5.65)
