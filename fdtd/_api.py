@@ -50,6 +50,7 @@ from fdtd.monitors import FarField, FieldPlane, FieldVolume, Flux, Movie, Probe,
 from fdtd.postproc.comparison import Comparison
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.result import Result, load
+from fdtd.postproc.result.scan_results import FloquetOrder
 from fdtd.run.interruption import RunStopped
 from fdtd.simulation import Simulation
 from fdtd.sources import (
@@ -106,6 +107,7 @@ __all__ = [
     "FarField",
     "FieldPlane",
     "FieldVolume",
+    "FloquetOrder",
     "Flux",
     "GHz",
     "LineCurrent",

@@ -10,7 +10,7 @@ _GROUPS = {
     ),
     "Printed antennas and circuits": (
         "patch circular_patch circularly_polarized_patch aperture_coupled_patch proximity_patch "
-        "patch_array printed_ifa sheen_patch sheen_filter"
+        "patch_array scanned_patch_array printed_ifa sheen_patch sheen_filter"
     ),
     "Wire antennas": (
         "dipole monopole dipole_over_ground folded_dipole sleeve_dipole trap_dipole coax_dipole "

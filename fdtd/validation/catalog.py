@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fdtd import ModelError
 from fdtd.studies.parameters import suggestion
 from fdtd.validation import (
+    arrays,
     cavities,
     cavity_family,
     costs,
@@ -37,6 +38,7 @@ GROUPS = {
     "drawings": drawings.CASES,
     "boards": vias.CASES + costs.CASES + small_models.CASES,
     "wires": wires.CASES + ducts.CASES,
+    "arrays": arrays.CASES,
     "scenarios": scenarios.CASES,
     "model_limits": model_limits.CASES,
 }
