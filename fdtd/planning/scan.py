@@ -152,7 +152,7 @@ def _plane(meshed: Meshed, signals: Signals, scan: ScanLayout, side: int) -> Flo
         signals=np.array(
             [signals.add(order_stencil(lattice, axis, side, depth, k)) for k in vectors]
         ),
-        cell=float(widths[depth - 1]),
+        cell=2 * float(lattice.electrical.reaches(axis, cells - depth if side else depth)[side]),
         path=widths[depth:room].copy(),
         surface=float(lattice.lines[axis][inward][room]),
     )

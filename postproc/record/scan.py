@@ -19,7 +19,7 @@ class FloquetPlane:
 
     side: int  # 0 at the low face, 1 at the high one
     signals: np.ndarray  # (orders, 4)
-    cell: float  # the width of the cell that holds H
+    cell: float  # twice the distance from E to H
     path: np.ndarray  # (cells,) the widths of those between the plane and the structure
     surface: float  # the coordinate at which they end
 
