@@ -199,4 +199,5 @@ class Coefficients:
             values.astype(float, copy=False),
             float(storage.problem.dt),
         )
-        return _Packed(*np.divmod(numbers * LANES, row_size), poles, inertia, starts, table)
+        half, offset = np.divmod(numbers * LANES, row_size)
+        return _Packed(half, offset, poles, inertia, starts, table)

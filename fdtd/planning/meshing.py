@@ -32,7 +32,7 @@ from fdtd.model.wire import Wire
 from fdtd.planning.dispersion import cancellation
 from fdtd.planning.domain import default_absorber, find_domain
 from fdtd.planning.drawing import Drawing, read_shapes
-from fdtd.planning.model import Model, components, gaps
+from fdtd.planning.model import Model, components, gaps, members
 from fdtd.planning.small_models import model_bounds, size_requests, small_radius
 from fdtd.planning.vias import via_bodies
 from fdtd.planning.wire_requests import wire_requests
@@ -44,8 +44,10 @@ from fdtd.sources.footprint import Footprint, along_lines
 from fdtd.sources.gap import Lumped, shorted
 from fdtd.sources.guide import Guide
 from fdtd.sources.guide_end import GuideEnd, reference_frequency
+from fdtd.sources.port import Port
 from fdtd.sources.section import Section, cross_sections
 from fdtd.sources.slanted_ribbon import slanted_ribbon
+from fdtd.sources.source import Source
 
 TOO_THICK = 0.3  # the grid would take the wire for one thinner by exp(0.3)
 
@@ -86,7 +88,8 @@ class Meshed:
     @property
     def work_rate(self) -> float:
         """Cell updates for each second that is simulated."""
-        return float(np.prod(self.stepped.shape, dtype=float)) / self.dt
+        copies = 2 if self.model._steering else 1  # of a complex field
+        return copies * float(np.prod(self.stepped.shape, dtype=float)) / self.dt
 
     def _rasteriser(self) -> Rasteriser:
         """Vias go into the scene only where the mesh happens to resolve them."""
@@ -263,11 +266,9 @@ class Meshed:
 
 def _feeds(model: Model) -> np.ndarray | None:
     """The corners (2, 3) round the ports, sources and wires; None if a source has no place."""
-    wires = [item for item in model.objects if isinstance(item, Wire)]
-    boxes = [item.bounds for item in (*model.ports, *model.sources, *wires)]
-    if not boxes or any(box is None or np.isnan(box).any() for box in boxes):
-        return None
-    return bounds_of(np.concatenate(boxes))
+    boxes = [item.bounds for _, item in members(model) if isinstance(item, Port | Source | Wire)]
+    placed = [box for box in boxes if box is not None and not np.isnan(box).any()]
+    return bounds_of(np.concatenate(placed)) if 0 < len(placed) == len(boxes) else None
 
 
 def mesh_model(

@@ -72,5 +72,9 @@ def _shares(result: Result) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
             yield BALANCE, f, power.leaving / power.accepted
             yield RADIATED, radiated, np.array([each.efficiency for each in patterns])
         else:
-            sent = _from_sources(result, f) if port is None else INCIDENT
+            sent: float | np.ndarray = INCIDENT
+            if layout.weights is not None:
+                sent = INCIDENT * float(np.sum(abs(layout.weights) ** 2))
+            elif port is None:
+                sent = _from_sources(result, f)
             yield BALANCE, f, 1 - power.remainder / sent
