@@ -15,6 +15,7 @@ _EPILOG = f"""\
 examples:
   fdtd run horn --set gain_dbi=15
   fdtd run board.kicad_pcb --port J1.1 --band 2GHz:3GHz
+  fdtd run yagi.nec
   fdtd new my_antenna --from patch
   fdtd sweep my_antenna.py --set frequency=2GHz:3GHz:5
 
@@ -39,7 +40,7 @@ def parser() -> argparse.ArgumentParser:
         return own.add_argument
 
     add = command("list", "list the built-in scenarios, or the parameters of one")
-    add("scenario", nargs="?", metavar="SCENARIO", help="a built-in name or a Python file")
+    add("scenario", nargs="?", metavar="SCENARIO", help="a built-in name, a Python file or a .nec deck")
 
     add = command("new", "start a script from a built-in scenario, or for a board's files")
     add("name", metavar="NAME", help="the script is NAME.py")
@@ -129,7 +130,7 @@ def _traceback(add: AddArgument) -> None:
 
 
 def _scenario(add: AddArgument, folder: str, values: str = _ONE_VALUE) -> None:
-    add("scenario", metavar="SCENARIO", help="a built-in name or a Python file")
+    add("scenario", metavar="SCENARIO", help="a built-in name, a Python file or a .nec deck")
     _set_and_out(add, folder, values)
 
 

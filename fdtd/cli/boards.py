@@ -45,6 +45,7 @@ def is_board(source: str, arguments: Namespace) -> bool:
     if path.suffix.lower() in (".zip", ".kicad_pcb"):
         return True
     script = source in catalog.built_in() or path.suffix == ".py" or Path(f"{path}.py").is_file()
+    script |= catalog.is_deck(source)
     if given and script and not path.is_dir():
         raise ModelError(
             f"--{given[0].replace('_', '-')} is for a board's files, but {source} is a scenario. "

@@ -4,11 +4,13 @@ import ast
 import importlib.util
 import os
 from pathlib import Path
+from typing import TypeGuard
 
 from fdtd.errors import ModelError
 from fdtd.studies.parameters import suggestion
 
 SCRIPT_MODULE_PREFIX = "_fdtd_scenario_"  # of the module names that users' scripts get
+_DECK_SUFFIXES = (".nec", ".nec2")
 
 
 def built_in() -> dict[str, Path]:
@@ -30,6 +32,10 @@ def grouped() -> dict[str, dict[str, Path]]:
     return groups | ({"Others": left} if left else {})
 
 
+def is_deck(source: object) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() in _DECK_SUFFIXES
+
+
 def find(source: str | os.PathLike[str]) -> Path:
     """A built-in name comes before a file; the file's .py may be left out."""
     if not isinstance(source, str | os.PathLike):
@@ -38,11 +44,16 @@ def find(source: str | os.PathLike[str]) -> Path:
     if isinstance(source, str) and source in known:
         return known[source]
     given = Path(source)
-    path = given if given.suffix == ".py" else Path(f"{given}.py")
+    if is_deck(given) and not given.is_file():
+        raise ModelError(f"There is no deck {given}.")
+    path = given if given.suffix == ".py" or is_deck(given) else Path(f"{given}.py")
     if path.is_file():
         return path.resolve()
     if given.is_file():
-        raise ModelError(f"{given} is not a scenario, which is a Python file ending in .py.")
+        raise ModelError(
+            f"{given} is not a scenario, which is a Python file ending in .py or a NEC-2 deck "
+            "ending in .nec."
+        )
     hint = suggestion(given.stem, known, "built-in ones")
     raise ModelError(f"{source} is neither a file nor a built-in scenario. {hint}")
 

@@ -29,15 +29,18 @@ class Scenario:
 
     Attributes:
         name: the built-in name, the file's stem or the function's name.
-        description: the docstring.
+        description: the docstring, or a deck's comments.
         summary: its first line.
-        path: of the script; None for a function.
+        path: of the script or the deck; None for a function.
     """
 
     def __init__(self, source: Source) -> None:
         self.path: Path | None = None
+        self._source: Source = source
+        if catalog.is_deck(source):
+            self._load_deck(catalog.find(source))
+            return
         if callable(source):
-            self._source: Source = source
             self.name: str = getattr(source, "__name__", "build")
             functions, text = {"build": source}, inspect.getdoc(source)
             self._code = source_text(source)
@@ -58,6 +61,15 @@ class Scenario:
         self.summary = self.description.partition("\n")[0]
         self._functions: Mapping[str, Callable[..., ScriptAnswer]] = functions
         self._parameters = parameters_of(functions["build"], self.name)
+
+    def _load_deck(self, path: Path) -> None:
+        from fdtd.studies.decks import Deck
+
+        deck = Deck(path)
+        self.path = self._source = path
+        self.name, self._code, self._parameters = path.stem, deck.text, deck.parameters
+        self.description, self.summary = deck.description, deck.description.partition("\n")[0]
+        self._functions = {"build": deck.build, "outputs": deck.outputs}
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}({', '.join(self._parameters)})>"
@@ -108,7 +120,7 @@ class Scenario:
 
 
 def scenario(source: Source | Scenario) -> Scenario:
-    """Load a scenario from a built-in name, the path of a script, or a build function."""
+    """Load a scenario from a built-in name, the path of a script or NEC-2 deck, or a function."""
     return source if isinstance(source, Scenario) else Scenario(source)
 
 
