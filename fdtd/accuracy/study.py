@@ -220,7 +220,7 @@ class _Study:
             mesh_json=mesh_json,
             gain=estimate.gain,
         )
-        layout = finer.layout
+        layout = finer._data.layout
         if isinstance(mesh := self._given.mesh, AutoMesh):
             coarsest = DEFAULT_CELLS_PER_WAVELENGTH / mesh.cells_per_wavelength / estimate.gain
             layout = replace(layout, shared_detuning=shared_detuning(meshed, coarsest))

@@ -267,6 +267,11 @@ class FieldResults:
 
     def _run(self, port: Port | None) -> int:
         phasors = self._phasors
+        if not phasors.pulsed:
+            raise ModelError(
+                "The deck's lines and sources are connected frequency by frequency, so there is no "
+                "signal against time: use probe(f)."
+            )
         if phasors.means_sources(port):
             return phasors.source_run()
         return phasors.excitations.index(phasors.excited_row(port))

@@ -176,7 +176,7 @@ def _of_monitors(shown_result: ShownResult) -> Iterator[Chart]:
                 file_name = name.format(f"_{number}" * bool(number))
                 words = f"{description}: {monitor.name}" if monitor.name else description
                 yield Chart("Fields", file_name, words, partial(plot, result, monitor=number))
-    if result.layout.probes and result.steps > result._data.stride:
+    if result.layout.probes and result.steps > result._data.stride and result._phasors.pulsed:
         yield Chart("Fields", "probe.png", "E at a probe", partial(fields.probe_signal, result))
 
 

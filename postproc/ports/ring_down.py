@@ -28,6 +28,8 @@ def ring_down_poles(phasors: Phasors) -> tuple[np.ndarray, np.ndarray]:
 
     Both are (modes,), the poles in hertz.
     """
+    if not phasors.pulsed:
+        return np.zeros(0, complex), np.zeros(0)
     lo, hi = phasors.cycles(np.array(phasors.layout.band))
     observed = _observed_signals(phasors.layout)
     if not observed.size:

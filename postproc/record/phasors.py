@@ -61,6 +61,8 @@ def warn(message: str) -> None:
 class Phasors:
     """Methods take (frequencies,) in hertz, and put them on the first axis of the answer."""
 
+    pulsed = True  # whether the recorded signals are those of the whole model against time
+
     def __init__(self, data: RunData) -> None:
         self.data, self.layout = data, data.layout
         self.excitations = data.layout.excitations[: len(data.recordings)]

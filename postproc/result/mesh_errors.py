@@ -174,7 +174,7 @@ class MeshErrors:
     @cached_property
     def detuned(self) -> Result:
         """The result with its signals moved in frequency by what both meshes may share."""
-        own, layout = self.own, self.own.layout
+        own, layout = self.own, self.own._data.layout
         data = replace(
             own._data, layout=replace(layout, dt=layout.dt * (1 + self._shared)), estimate=None
         )

@@ -18,10 +18,11 @@ from fdtd.postproc.array_types import ComplexArray, FloatArray, RealNumber
 from fdtd.postproc.fields import monitor_data, power
 from fdtd.postproc.fields.field_results import FieldResults
 from fdtd.postproc.fields.monitor_data import PowerBalance
+from fdtd.postproc.network.feed import phasors_of
 from fdtd.postproc.ports import resonances
 from fdtd.postproc.ports.port_results import PortResults
 from fdtd.postproc.record.layout import FarFieldLayout, Layout
-from fdtd.postproc.record.phasors import Phasors, Port, hertz, pick, shaped
+from fdtd.postproc.record.phasors import Port, hertz, pick, shaped
 from fdtd.postproc.record.recording import RunData, RunInfo
 from fdtd.postproc.record.references import with_complex_references
 from fdtd.postproc.record.storage import RESULT_FORMAT
@@ -44,7 +45,7 @@ class Result(PortResults, FieldResults, ErrorResults):
 
     def __init__(self, data: RunData) -> None:
         self._data = with_complex_references(data)
-        self._phasors = Phasors(self._data)
+        self._phasors = phasors_of(self._data)
 
     def __repr__(self) -> str:
         lo, hi = self.band
@@ -69,6 +70,8 @@ class Result(PortResults, FieldResults, ErrorResults):
         importlib.import_module("fdtd._api")  # only classes that were imported can be rebuilt
         if '"@kind": "Duct' in self._data.model_json:
             importlib.import_module("fdtd.ducts")
+        if '"@kind": "FedSimulation"' in self._data.model_json:
+            importlib.import_module("fdtd.decks.simulation")
         simulation, estimate = (
             cast("Simulation", from_json(self._data.model_json)),
             self._data.estimate,
@@ -90,7 +93,7 @@ class Result(PortResults, FieldResults, ErrorResults):
     @property
     def layout(self) -> Layout:
         """What was recorded, with the mesh lines, the time step and the number of cells."""
-        return self._data.layout
+        return self._phasors.layout
 
     @property
     def band(self) -> tuple[float, float]:
@@ -117,7 +120,7 @@ class Result(PortResults, FieldResults, ErrorResults):
     def converged(self) -> bool:
         """Whether every excitation was run until its outputs had settled."""
         runs = self._data.recordings
-        complete = len(runs) == len(self.layout.excitations)
+        complete = len(runs) == len(self._data.layout.excitations)
         return complete and all(run.convergence.converged for run in runs)
 
     @overload
