@@ -7,7 +7,7 @@ import numpy as np
 from fdtd.conventions import C0
 from fdtd.grid.mesh import AutoMesh
 from fdtd.grid.requests import Centre, Request, Size
-from fdtd.grid.wires.network import Pieces
+from fdtd.grid.wires.network import Pieces, closest
 from fdtd.model.body import bounds_of
 from fdtd.model.shape import Shape
 from fdtd.model.wire import Wire
@@ -18,6 +18,8 @@ from fdtd.planning.wiring import Wiring
 CELLS_A_RADIUS = 1.8
 CELLS_ALONG = 8  # over the longest side of a small wire antenna
 CELLS_BETWEEN = 2  # between wires that run close together
+CLOSE_TIP = 0.5  # cells; beyond this the grid holds the capacitance from a tip to another wire
+FINEST_AT_TIP = 1 / 8  # of a cell, which bounds the cost
 # A wire that clips the corner of a cell is led through that corner, up to a quarter of a cell away.
 CELLS_A_CURVE = 6  # in the radius of a curve
 SMOOTH_TURN = np.radians(30)  # from one piece to the next; a sharper one is a corner
@@ -50,6 +52,7 @@ def wire_requests(model: Model, wiring: Wiring, domain: np.ndarray) -> list[Requ
         requests
         + _curves(wiring, min(cell / 2, float(extent) / (2 * CELLS_A_CURVE)))
         + _close_runs(wiring, pieces, cell)
+        + _close_tips(wiring, pieces, cell)
         + _runs_over_metal(model, wiring, pieces, domain)
     )
 
@@ -101,6 +104,25 @@ def _runs_over_metal(
             for a in np.flatnonzero(np.any(way[here] < 0.9, axis=0)).tolist():
                 reach = lo[here, a].min(), hi[here, a].max()
                 requests.append(Size(a, *reach, size[here].min(), wiring.owners[n][0]))
+    return requests
+
+
+def _close_tips(wiring: Wiring, pieces: Pieces, cell: float) -> list[Request]:
+    """A free end that points at a wire nearby, as in a Moxon, needs a cell between the two."""
+    requests: list[Request] = []
+    for n, (end, inner) in product(range(len(wiring.filaments)), ((0, 1), (-1, -2))):
+        filament = wiring.filaments[n]
+        tip, way = filament.points[end], filament.points[end] - filament.points[inner]
+        _, along, distance = closest(tip, tip, pieces.start, pieces.end)
+        distance[np.flatnonzero(pieces.filament == n)[end]] = np.inf
+        nearest = pieces.start + along[:, None] * (pieces.end - pieces.start)
+        ahead = (nearest - tip) @ way > distance * np.linalg.norm(way) / 2
+        free = not filament.gap and np.all(distance > np.maximum(pieces.radius, filament.radius))
+        other = int(np.argmin(np.where(ahead, distance, np.inf)))
+        if free and ahead[other] and distance[other] < CLOSE_TIP * cell:
+            size = max(float(distance[other]), FINEST_AT_TIP * cell, 4 * filament.radius)
+            lo, hi = bounds_of(np.array([tip, nearest[other]]))
+            requests += [Size(a, lo[a], hi[a], size, wiring.owners[n][0]) for a in range(3)]
     return requests
 
 
