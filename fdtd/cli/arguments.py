@@ -40,7 +40,12 @@ def parser() -> argparse.ArgumentParser:
         return own.add_argument
 
     add = command("list", "list the built-in scenarios, or the parameters of one")
-    add("scenario", nargs="?", metavar="SCENARIO", help="a built-in name, a Python file or a .nec deck")
+    add(
+        "scenario",
+        nargs="?",
+        metavar="SCENARIO",
+        help="a built-in name, a Python file or a .nec deck",
+    )
 
     add = command("new", "start a script from a built-in scenario, or for a board's files")
     add("name", metavar="NAME", help="the script is NAME.py")
@@ -63,7 +68,7 @@ def parser() -> argparse.ArgumentParser:
     add("--scenario", metavar="SCENARIO", help="run this scenario's compare() on the result")
     add("--out", metavar="FILE", help="default: report.html beside the result")
 
-    add = command("export", "write a result as Touchstone, CSV and ParaView files")
+    add = command("export", "write a result as Touchstone, CSV, ParaView or pattern files")
     add("result", metavar="RESULT", help="a result file, or the folder that holds result.h5")
     add("--out", metavar="DIR", help="default: export/ beside the result")
     add(
@@ -72,6 +77,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="OHMS",
         help="refer all ports to this, which gives a Touchstone 1 file that any program reads",
     )
+    _patterns(commands.choices["export"])
 
     add = command("converge", "refine the mesh, and estimate the error of each output")
     _scenario(add, "out/NAME-converge")
@@ -149,6 +155,23 @@ def _board(command: argparse.ArgumentParser) -> None:
     add("--stackup", metavar="LAYERS", help="such as 35um,1.6mm:FR4,35um; default: the files' own")
     repeated("--layer", metavar="FILE=LAYER", help="what a file draws, such as ant.gbr=F.Cu")
     add("--crop", metavar="X,Y,X,Y", help="two corners of the part of the board to keep")
+
+
+def _patterns(command: argparse.ArgumentParser) -> None:
+    about = (
+        "With --pattern, only that file is written: in the current folder, or under --out. Its "
+        "name ends in .ffs for CST, .ffd for HFSS, .msi or .pln for Planet, .py for Sionna, or "
+        ".csv for a table."
+    )
+    add = command.add_argument_group("patterns for other programs", about).add_argument
+    add("--pattern", action="append", default=[], metavar="FILE", help="repeatable")
+    add("--frequency", metavar="F", help="such as 2.4GHz; default: all, or a well matched one")
+    add("--port", metavar="PORT", help="a name or a number; default: the first that was excited")
+    add("--step", type=float, metavar="DEGREES", help="between samples; default: as needed")
+    add("--origin", metavar="X,Y,Z", help="the point that phases refer to, such as 0,0,30mm")
+    add("--forward", metavar="AXIS", help="faces the bearing 0 in Planet, such as z; default: x")
+    add("--up", metavar="AXIS", help="points to the sky in Planet; default: z")
+    add("--realized", action="store_const", const=True, help="count mismatch, in Planet and Sionna")
 
 
 def _set_and_out(add: AddArgument, folder: str, values: str = _ONE_VALUE) -> None:

@@ -68,15 +68,19 @@ def scenario_of(arguments: Namespace) -> Scenario:
 
 def script_for(arguments: Namespace, target: Path) -> bytes:
     """For `fdtd new`. It finds the files from wherever it is run."""
-    board = Path(arguments.template).resolve()
     scenario_of(
         Namespace(**vars(arguments), scenario=arguments.template)
     ).build()  # or says why not
+    return _script(arguments, path_from_script(Path(arguments.template), target)).encode()
+
+
+def path_from_script(file: Path, script: Path) -> str:
+    """The Python for the path of `file`, relative to the script where it can be."""
     try:
-        relative = Path(os.path.relpath(board, target.resolve().parent)).as_posix()
+        relative = Path(os.path.relpath(file.resolve(), script.resolve().parent)).as_posix()
     except ValueError:  # on another drive
-        relative = board.as_posix()
-    return _script(arguments, f"Path(__file__).parent / {flags.quoted(relative)}").encode()
+        relative = file.resolve().as_posix()
+    return f"Path(__file__).parent / {flags.quoted(relative)}"
 
 
 def _script(arguments: Namespace, files: str) -> str:

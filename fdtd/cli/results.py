@@ -36,9 +36,14 @@ def report_command(arguments: Namespace) -> None:
 
 
 def export_command(arguments: Namespace) -> None:
+    from fdtd.cli import pattern_files
     from fdtd.postproc.export import export_all
 
     path = _result_path(arguments)
+    pattern_files.check_flags(arguments)
+    if arguments.pattern:
+        pattern_files.write_patterns(load(path), arguments)
+        return
     folder, ohms = Path(arguments.out or path.with_name("export")), arguments.reference_impedance
     for file in export_all(load(path), folder, reference_impedance=ohms):
         print(file)

@@ -107,7 +107,7 @@ def _print_figures(
 ) -> None:
     """`own` outputs are the scenario's, rather than the usual ones."""
     rows = [
-        [name, with_error(figure(value), errors.get(name, math.nan))]
+        [name, with_error(figure(value), errors.get(name) or math.nan)]
         for name, value in outputs.items()
     ]
     if outputs and not own:

@@ -4,7 +4,7 @@ import shlex
 from argparse import Namespace
 from pathlib import Path
 
-from fdtd.cli import boards
+from fdtd.cli import boards, decks
 from fdtd.errors import ModelError
 from fdtd.studies import catalog, units
 from fdtd.studies.scenario import Scenario, parameter_of
@@ -39,6 +39,8 @@ def new_command(arguments: Namespace) -> None:
         raise ModelError("A script called fdtd.py would hide the library. Choose another name.")
     if boards.is_board(arguments.template, arguments):
         text = boards.script_for(arguments, target)
+    elif catalog.is_deck(arguments.template):
+        text = decks.script_for(arguments.template, target)
     else:
         text = catalog.find(arguments.template).read_bytes()
     if b"__main__" not in text:

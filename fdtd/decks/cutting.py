@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from fdtd.decks.feeds import Feeds
 from fdtd.decks.junctions import Joined, corners
 from fdtd.decks.loads import Load, Loading
 from fdtd.decks.places import Addresses, Place
-from fdtd.decks.feeds import Feeds
 from fdtd.model.description import Point
 from fdtd.model.materials import PEC, Metal
 from fdtd.model.shape import as_tuples
@@ -62,7 +62,9 @@ def _gap(
     # Some wire must remain beyond a gap, and between two of them.
     tips = [end for end in (0, len(wire.radii)) if meeting[end] == 1]
     room = [abs(position - tip) for tip in tips if abs(position - tip) < 1]
-    near = [p for p in (position + step for step in (-1, -0.5, 0.5, 1)) if (place.wire, p) in others]
+    near = [
+        p for p in (position + step for step in (-1, -0.5, 0.5, 1)) if (place.wire, p) in others
+    ]
     width = min([width, *room, *(abs(position - p) / 2 for p in near)])
     return position - width / 2, position + width / 2
 

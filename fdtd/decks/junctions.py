@@ -26,7 +26,9 @@ def join(wires: list[DeckWire], ground: bool) -> Joined:
     points = np.concatenate([wire.points for wire in wires])
     padded = [np.pad(wire.lengths, 1, "edge") for wire in wires]
     reach = _REACH * np.concatenate([np.maximum(each[:-1], each[1:]) for each in padded])
-    arms = np.concatenate([np.pad(np.full(len(w.radii) - 1, 2), 1, constant_values=1) for w in wires])
+    arms = np.concatenate(
+        [np.pad(np.full(len(w.radii) - 1, 2), 1, constant_values=1) for w in wires]
+    )
     # The inner points come first, so that an end moves onto a wire and does not bend it.
     node = _clusters(points, reach, np.argsort(-arms, kind="stable"))
     grounded = ground & (abs(points[:, 2]) <= reach)

@@ -44,7 +44,9 @@ def read_loads(program: Program, wires: list[DeckWire], addresses: Addresses) ->
         if kind not in range(8):
             raise card.refuse(f"there is no load of type {kind}.")
         if min(values[:1] if kind == 4 else values) < 0:
-            raise card.refuse("a negative resistance, inductance or capacitance cannot be modelled.")
+            raise card.refuse(
+                "a negative resistance, inductance or capacitance cannot be modelled."
+            )
         if kind == 5:
             _set_conductivity(card, places, loading, wires, program.frequencies[0])
             continue

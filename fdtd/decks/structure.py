@@ -106,7 +106,9 @@ def _helix(card: Card) -> tuple[np.ndarray, float]:
         y_start = y_end = y_start or x_start
     along = np.linspace(0, 1, card.whole(1) + 1)
     start, end = np.array([[x_start, y_start], [x_end, y_end or x_end]])
-    across = (start + along[:, None] * (end - start)) * _on_circle(360 * along * abs(length) / pitch)
+    across = (start + along[:, None] * (end - start)) * _on_circle(
+        360 * along * abs(length) / pitch
+    )
     return np.column_stack([across if length > 0 else across[:, ::-1], along * abs(length)]), radius
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fdtd.conventions import MHz
 from fdtd.decks.cards import read_cards
 from fdtd.decks.deck import build
 from fdtd.decks.feeds import USUAL_OHMS
@@ -35,7 +36,7 @@ class Deck:
     def outputs(result: Result) -> Outputs:
         """What NEC prints, at the deck's frequency that is nearest to the middle of the band."""
         frequency = usual_frequency(result)
-        found: Outputs = {"frequency": frequency}
+        found: Outputs = {"frequency_mhz": frequency / MHz}
         pattern = result.far_field(frequency)
         theta, phi, _ = pattern.peak()
         if pattern.incident_field:
@@ -44,10 +45,13 @@ class Deck:
         feeds = len(result.port_names) or sum(each.current is not None for each in sources)
         if feeds:
             zeros = result.reactance_zeros()
-            found["resonance"] = zeros[abs(zeros - frequency).argmin()] if zeros.size else np.nan
+            nearest = zeros[abs(zeros - frequency).argmin()] if zeros.size else np.nan
+            found["resonance_mhz"] = nearest / MHz
         for feed in range(feeds):
             impedance, suffix = result.impedance(frequency, feed), f"_{feed + 1}" * (feeds > 1)
             reflection = abs((impedance - USUAL_OHMS) / (impedance + USUAL_OHMS))
             found[f"impedance{suffix}"] = impedance
-            found[f"swr{suffix}"] = (1 + reflection) / (1 - reflection) if reflection < 1 else np.nan
+            found[f"swr{suffix}"] = (
+                (1 + reflection) / (1 - reflection) if reflection < 1 else np.nan
+            )
         return found | {"gain_dbi": pattern.gain_dbi(theta, phi), "efficiency": pattern.efficiency}

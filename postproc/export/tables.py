@@ -6,14 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fdtd.errors import ModelError
 from fdtd.files.atomic import check_writable
 from fdtd.files.spreadsheet import write_sheet
+from fdtd.postproc.export.sphere_samples import listed, steps_in_half_turn
 from fdtd.postproc.far_field import polarization
 from fdtd.postproc.far_field.levels import QUANTITIES, level_db, quantities_of
 from fdtd.postproc.far_field.pattern import Pattern
 
-_FINEST_STEP = 0.1
 _FLOOR_DB = -300.0  # for no field at all: spreadsheets read -inf as text
 _LINEAR_DB = 100.0  # likewise, for the axial ratio
 
@@ -40,13 +39,8 @@ def write_pattern_csv(
     patterns: Pattern | Sequence[Pattern], path: str | os.PathLike[str], *, step: float = 5
 ) -> Path:
     """A row for each frequency, φ and θ, every `step` degrees. The fields are r E exp(+jkr)."""
-    patterns = list(patterns) if isinstance(patterns, Sequence) else [patterns]
-    if not patterns or not all(isinstance(pattern, Pattern) for pattern in patterns):
-        raise ModelError("Give a Pattern or a list of them, such as result.far_field(f).")
-    if not _FINEST_STEP <= step <= 180 or abs(180 / step - round(180 / step)) > 1e-9:
-        raise ModelError(f"step must divide 180 degrees, and be {_FINEST_STEP} or more: {step!r}.")
+    patterns, count = listed(patterns), steps_in_half_turn(step)
     check_writable(path)
-    count = round(180 / step)
     theta, phi = np.meshgrid(np.arange(count + 1) * step, np.arange(2 * count) * step)
     tables = [pattern_columns(pattern, theta.ravel(), phi.ravel()) for pattern in patterns]
     names = list(dict.fromkeys(name for table in tables for name in table))

@@ -60,7 +60,7 @@ class FedPhasors(Phasors):
     def signals(self, frequency: np.ndarray) -> np.ndarray:
         factors, generators = self._solution(frequency)
         inner = np.einsum("frc,fr->fc", self._bare.signals(frequency), factors)
-        return np.hstack([inner, generators.reshape(len(frequency), -1)])[:, None]
+        return np.hstack([inner, *generators.swapaxes(0, 1)])[:, None]
 
     def error(self, frequency: np.ndarray) -> np.ndarray:
         """An error of the ports' S counts by the power of the waves that run into them."""
@@ -107,7 +107,9 @@ class FedPhasors(Phasors):
         solved = self._solved
         if solved is None or solved[0] != frequency.tobytes():
             incoming, outgoing = self._bare.waves(frequency)
-            ohms = np.array([port.impedance(frequency).real for port in self._bare.layout.terminals])
+            ohms = np.array(
+                [port.impedance(frequency).real for port in self._bare.layout.terminals]
+            )
             root = np.sqrt(ohms.T)[:, :, None]
             voltage, current = (incoming + outgoing) * root, (incoming - outgoing) / root
             found = solve(self._network, frequency, voltage, current)
