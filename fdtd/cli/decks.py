@@ -31,7 +31,7 @@ if __name__ == "__main__":
 _TAKEN = ("DECK", "replace")
 
 
-def script_for(source: str, target: Path) -> bytes:
+def script_for(source: Path, target: Path) -> bytes:
     deck = Scenario(source)
     deck.build()  # or says why not
     parameters, arguments = [], []
@@ -41,7 +41,7 @@ def script_for(source: str, target: Path) -> bytes:
         parameters.append(f'\n    {own}: Annotated[float, "{unit}"] = {default!r},')
         arguments.append(f"{name}={own}" if own == name else f'**{{"{name}": {own}}}')
     return _SCRIPT.format(
-        path=path_from_script(Path(source), target),
+        path=path_from_script(source, target),
         parameters="".join(parameters) + "\n" * bool(parameters),
         arguments=", ".join(arguments),
     ).encode()

@@ -40,7 +40,7 @@ def new_command(arguments: Namespace) -> None:
     if boards.is_board(arguments.template, arguments):
         text = boards.script_for(arguments, target)
     elif catalog.is_deck(arguments.template):
-        text = decks.script_for(arguments.template, target)
+        text = decks.script_for(Path(arguments.template), target)
     else:
         text = catalog.find(arguments.template).read_bytes()
     if b"__main__" not in text:

@@ -83,7 +83,6 @@ def _sources_in_space(program: Program, loading: Loading, file: str) -> list[Car
         raise ModelError(f"{file} has no EX card, so nothing excites it.")
     found = [card for card in sources if card.whole(0) not in ON_SEGMENTS]
     for card in found:
-        illumination(card)
         if len(sources) > 1 or program.groups["networks"] or loading.fixed:
             raise card.refuse(
                 "a plane wave or a current in space cannot be combined with another EX card, with "

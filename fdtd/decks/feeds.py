@@ -15,6 +15,7 @@ from fdtd.model.feed_network import Admittance, Branch, FeedNetwork, Generator, 
 
 USUAL_OHMS = 50.0
 _LONGEST_STAND_IN = 1 / 20  # wavelengths
+_FAR = 2  # wavelengths
 _OPEN_OHMS = 1e8  # EZNEC opens the segments of its stand-in with a load above this
 
 
@@ -87,14 +88,22 @@ def _branches(card: Card, nodes: tuple[int, int], span: float) -> list[Branch]:
 
 
 def _stand_ins(linked: list[Place], joined: Joined, wavelength: float) -> set[int]:
-    """NEC-2 can end a line only on a segment, so decks add a tiny wire, often far away."""
-    found = set()
-    for n in {place.wire for place in linked}:
-        meeting = joined.meeting[joined.nodes[n]]
-        alone = meeting.sum() == 2 * len(joined.wires[n].radii)
-        if alone and joined.wires[n].lengths.sum() < _LONGEST_STAND_IN * wavelength:
-            found.add(n)
-    return found if len(found) < len(joined.wires) else set()
+    """NEC-2 can end a line only on a segment, so decks add a tiny wire, often far away.
+
+    A short dipole that is meant to radiate has more segments, or is all that the lines feed.
+    """
+    wires, found, fed = joined.wires, set(), {place.wire for place in linked}
+    for n in fed:
+        segments, others = len(wires[n].radii), [w.points for w in wires if w is not wires[n]]
+        alone = joined.meeting[joined.nodes[n]].sum() == 2 * segments
+        if others and alone and wires[n].lengths.sum() < _LONGEST_STAND_IN * wavelength:
+            apart = np.linalg.norm(np.concatenate(others) - wires[n].points[0], axis=1).min()
+            ends = len({place for place in linked if place.wire == n})
+            if segments <= ends + 2 or apart > _FAR * wavelength:
+                found.add(n)
+    if found and found == fed:
+        found.remove(max(sorted(found), key=lambda n: wires[n].lengths.sum()))
+    return found
 
 
 def _stand_in(place: Place, node: int, joined: Joined, loading: Loading) -> Branch:

@@ -21,6 +21,7 @@ def illumination(card: Card) -> PlaneWave | PointSource:
             "type 4 is a short current in space, whose moment is the last field. For a current "
             "source on a segment, write EX 6."
         )
+    card.warn("the pattern holds this current's own field too, which NEC-2 leaves out.")
     (level, up), (along_x, along_y) = cos_sin(elevation), cos_sin(azimuth)
     return PointSource((x, y, z), (level * along_x, level * along_y, up), moment=moment)
 

@@ -80,7 +80,7 @@ def _add(loads: list[Load], load: Load) -> None:
     for n, other in enumerate(loads):
         if other.connection == load.connection == "series":
             elastance = sum(1 / each.capacitance for each in (other, load) if each.capacitance)
-            resistance, inductance = (other[part] + load[part] for part in (0, 1))
+            resistance, inductance = np.add(other[:2], load[:2]).tolist()
             loads[n] = Load(resistance, inductance, elastance and 1 / elastance)
             return
     loads.append(load)

@@ -26,11 +26,11 @@ class Program:
     @property
     def frequencies(self) -> np.ndarray:
         """Ascending hertz."""
-        return np.unique(np.concatenate(self.sweeps)) if self.sweeps else self.first_frequency[None]
+        return np.unique(np.concatenate([[self.first_frequency], *self.sweeps]))
 
     @property
-    def first_frequency(self) -> np.float64:
-        return np.float64(self.sweeps[0][0] if self.sweeps else _DEFAULT_HERTZ)
+    def first_frequency(self) -> float:
+        return float(self.sweeps[0][0] if self.sweeps else _DEFAULT_HERTZ)
 
 
 def read_program(cards: list[Card]) -> Program:

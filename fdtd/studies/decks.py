@@ -11,6 +11,7 @@ from fdtd.decks.deck import build
 from fdtd.decks.feeds import USUAL_OHMS
 from fdtd.files.text_files import decode_file
 from fdtd.model.description import number
+from fdtd.postproc.far_field.levels import quantities_of
 from fdtd.postproc.result import Result
 from fdtd.simulation import Simulation
 from fdtd.studies.outputs import Outputs, usual_frequency
@@ -54,4 +55,6 @@ class Deck:
             found[f"swr{suffix}"] = (
                 (1 + reflection) / (1 - reflection) if reflection < 1 else np.nan
             )
+        if "gain" not in quantities_of(pattern):  # it accepts less power than the run resolves
+            return found | {"gain_dbi": np.nan, "efficiency": np.nan}
         return found | {"gain_dbi": pattern.gain_dbi(theta, phi), "efficiency": pattern.efficiency}
