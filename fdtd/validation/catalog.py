@@ -8,6 +8,7 @@ from fdtd.validation import (
     cavities,
     cavity_family,
     costs,
+    decks,
     drawings,
     ducts,
     filters,
@@ -37,6 +38,7 @@ GROUPS = {
     "drawings": drawings.CASES,
     "boards": vias.CASES + costs.CASES + small_models.CASES,
     "wires": wires.CASES + ducts.CASES,
+    "decks": decks.CASES,
     "scenarios": scenarios.CASES,
     "model_limits": model_limits.CASES,
 }

@@ -21,8 +21,10 @@ class Sweep(NamedTuple):
     gain_dbi: np.ndarray  # (n,)
 
 
-def stored(deck: str) -> Sweep:
-    mhz, resistance, reactance, gain = np.array(json.loads(RESULTS.read_text())[deck]).T
+def stored(deck: str, folder: Path = DATA) -> Sweep:
+    mhz, resistance, reactance, gain = np.array(
+        json.loads((folder / RESULTS.name).read_text())[deck]
+    ).T
     return Sweep(1e6 * mhz, resistance + 1j * reactance, gain)
 
 
@@ -47,6 +49,6 @@ def run(deck: Path) -> list[list[float]]:
     ]
 
 
-def store() -> None:
-    entries = (f'"{deck.stem}": {json.dumps(run(deck))}' for deck in sorted(DATA.glob("*.nec")))
-    RESULTS.write_text("{\n" + ",\n".join(entries) + "\n}\n")
+def store(folder: Path = DATA) -> None:
+    entries = (f'"{deck.stem}": {json.dumps(run(deck))}' for deck in sorted(folder.glob("*.nec")))
+    (folder / RESULTS.name).write_text("{\n" + ",\n".join(entries) + "\n}\n")

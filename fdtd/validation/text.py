@@ -90,6 +90,10 @@ GROUPS = {
         "Thin wires against NEC-2, and fed probes in a duct against the method of moments. A "
         "link's allowed error is 4% of its peak, plus what 0.08% of the frequency does to it."
     ),
+    "decks": (
+        "[NEC-2 decks](nec-decks.md), read as a user's are, against nec2c's results for the same "
+        "files. The gain is that in the direction of the RP card."
+    ),
     "scenarios": "The [built-in scenarios](scenarios.md) and variants, by their own comparisons.",
     "model_limits": "The rows behind the [limits of the models](#limits-of-the-models).",
 }

@@ -120,11 +120,12 @@ def test_the_page_comes_from_the_record_alone(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(not shutil.which("nec2c"), reason="needs nec2c")
-def test_the_stored_nec_results_are_those_of_their_decks():
-    stored = json.loads(nec.RESULTS.read_text())
-    assert sorted(stored) == sorted(deck.stem for deck in nec.DATA.glob("*.nec"))
+@pytest.mark.parametrize("folder", [nec.DATA, nec.DATA / "decks"], ids=["models", "decks"])
+def test_the_stored_nec_results_are_those_of_their_decks(folder):
+    stored = json.loads((folder / nec.RESULTS.name).read_text())
+    assert sorted(stored) == sorted(deck.stem for deck in folder.glob("*.nec"))
     for name, rows in stored.items():
-        assert np.allclose(nec.run(nec.DATA / f"{name}.nec"), rows, rtol=1e-3, atol=0.011)
+        assert np.allclose(nec.run(folder / f"{name}.nec"), rows, rtol=1e-3, atol=0.011)
 
 
 def test_a_group_keeps_its_released_name():
