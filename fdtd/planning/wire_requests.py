@@ -20,6 +20,8 @@ CELLS_ALONG = 8  # over the longest side of a small wire antenna
 CELLS_BETWEEN = 2  # between wires that run close together
 CLOSE_TIP = 0.5  # cells; beyond this the grid holds the capacitance from a tip to another wire
 FINEST_AT_TIP = 1 / 8  # of a cell, which bounds the cost
+NARROW_FORK = np.radians(55)  # within this, two wires from one point share their first cell
+FORK_CELL = 1 / 3  # of a cell
 # A wire that clips the corner of a cell is led through that corner, up to a quarter of a cell away.
 CELLS_A_CURVE = 6  # in the radius of a curve
 SMOOTH_TURN = np.radians(30)  # from one piece to the next; a sharper one is a corner
@@ -53,6 +55,7 @@ def wire_requests(model: Model, wiring: Wiring, domain: np.ndarray) -> list[Requ
         + _curves(wiring, min(cell / 2, float(extent) / (2 * CELLS_A_CURVE)))
         + _close_runs(wiring, pieces, cell)
         + _close_tips(wiring, pieces, cell)
+        + _narrow_forks(wiring, pieces, cell)
         + _runs_over_metal(model, wiring, pieces, domain)
     )
 
@@ -123,6 +126,24 @@ def _close_tips(wiring: Wiring, pieces: Pieces, cell: float) -> list[Request]:
             size = max(float(distance[other]), FINEST_AT_TIP * cell, 4 * filament.radius)
             lo, hi = bounds_of(np.array([tip, nearest[other]]))
             requests += [Size(a, lo[a], hi[a], size, wiring.owners[n][0]) for a in range(3)]
+    return requests
+
+
+def _narrow_forks(wiring: Wiring, pieces: Pieces, cell: float) -> list[Request]:
+    """Long wires that part slowly, as in a fan dipole, need smaller cells where they meet."""
+    long = np.flatnonzero(pieces.length > cell)
+    piece, ends = np.tile(long, 2), np.concatenate([pieces.start[long], pieces.end[long]])
+    way = (np.roll(ends, len(long), axis=0) - ends) / pieces.length[piece, None]
+    requests: list[Request] = []
+    for n, (end, radius) in enumerate(zip(ends, pieces.radius[piece].tolist(), strict=True)):
+        meets = np.linalg.norm(ends - end, axis=1) <= radius
+        if np.sum(meets & (way @ way[n] > np.cos(NARROW_FORK))) > 1:
+            lo, hi = bounds_of(np.array([end, end + way[n] * cell / 2]))
+            size, label = (
+                max(FORK_CELL * cell, 4 * radius),
+                wiring.owners[pieces.filament[piece[n]]],
+            )
+            requests += [Size(a, lo[a], hi[a], size, label[0]) for a in range(3)]
     return requests
 
 
