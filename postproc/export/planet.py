@@ -64,7 +64,7 @@ def write_msi(
         "FRONT_TO_BACK": f"{horizontal[180] - horizontal[0]:.2f}",
         "GAIN": f"{highest - DIPOLE_DBI:.2f} dBd",
         "TILT": "ELECTRICAL" if tilt else "MECHANICAL",
-        "COMMENT": f"Simulated {'realized ' * realized}gain of both polarizations, "
+        "COMMENT": f"Simulated {'realized ' * realized}gain of both polarisations, "
         f"horizontal pattern at a downtilt of {tilt} degrees",
     }
     lines = [f"{key} {value}" for key, value in head.items()]

@@ -89,7 +89,7 @@ def write_sionna(
 
     Args:
         patterns: one, or those of the two ports of a dual-polarised antenna at one frequency.
-        step: degrees between the samples; by default 5, or as many fewer as the pattern needs.
+        step: degrees between the samples; by default 5, or less if the pattern needs it.
         origin: the point of the model, in metres, that Sionna takes as the antenna's position.
         realized: count the loss by mismatch too.
     """

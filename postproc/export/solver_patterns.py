@@ -35,7 +35,7 @@ def write_ffs(
 
     Args:
         patterns: one for each frequency.
-        step: degrees between the samples; by default 5, or as many fewer as the pattern needs.
+        step: degrees between the samples; by default 5, or less if the pattern needs it.
         origin: the point of the model, in metres, to which the phases refer.
     """
     patterns = by_frequency(patterns)
