@@ -20,7 +20,8 @@ class FedSimulation(Simulation):
             isinstance(port, LumpedPort) and port.excite and not port.impedance.imag
             for port in self.ports
         )
-        if self.sources or not plain or len(self.ports) != self.network.ports:
+        otherwise_driven = self.sources or self._values().get("weights") is not None
+        if otherwise_driven or not plain or len(self.ports) != self.network.ports:
             raise self._refuse(
                 "the deck's lines and sources are connected to its ports, so neither ports nor "
                 "sources can be added or changed. Add them to the deck."

@@ -19,7 +19,7 @@ from fdtd.postproc.record.recording import Recording, RunData
 from fdtd.postproc.record.terminals import LumpedTerminal, Table
 
 
-def phasors_of(data: RunData) -> Phasors:
+def fed_phasors(data: RunData) -> Phasors:
     """As the generators of the model's feed network see them, if it has one."""
     if '"@kind": "FeedNetwork"' not in data.model_json:  # which spares parsing a large model
         return Phasors(data)

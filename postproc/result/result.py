@@ -18,7 +18,7 @@ from fdtd.postproc.array_types import ComplexArray, FloatArray, RealNumber
 from fdtd.postproc.fields import monitor_data, power
 from fdtd.postproc.fields.field_results import FieldResults
 from fdtd.postproc.fields.monitor_data import PowerBalance
-from fdtd.postproc.network.feed import phasors_of
+from fdtd.postproc.network.feed import fed_phasors
 from fdtd.postproc.ports import resonances
 from fdtd.postproc.ports.port_results import PortResults
 from fdtd.postproc.record.layout import FarFieldLayout, Layout
@@ -45,7 +45,7 @@ class Result(PortResults, FieldResults, ErrorResults):
 
     def __init__(self, data: RunData) -> None:
         self._data = with_complex_references(data)
-        self._phasors = phasors_of(self._data)
+        self._phasors = fed_phasors(self._data)
 
     def __repr__(self) -> str:
         lo, hi = self.band
