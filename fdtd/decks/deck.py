@@ -47,7 +47,7 @@ def build(text: str, file: str, symbols: Mapping[str, float] | None = None) -> S
         "ports": ports,
         "sources": [illumination(card) for card in in_space],
         "monitors": [FarField(_pattern_frequencies(program.frequencies))],
-        **ground_arguments(end, ground, kept),
+        **ground_arguments(end, ground, kept, program.first_frequency),
     }
     if feeds.network.branches or len(feeds.network.generators) > 1:
         return FedSimulation(**arguments, network=feeds.network)
@@ -82,7 +82,10 @@ def _sources_in_space(program: Program, loading: Loading, file: str) -> list[Car
     if not sources:
         raise ModelError(f"{file} has no EX card, so nothing excites it.")
     found = [card for card in sources if card.whole(0) not in ON_SEGMENTS]
+    real_ground = any(card.whole(0) != 1 for card in program.groups["ground"])
     for card in found:
+        if real_ground and card.whole(0) in (1, 2, 3):
+            raise card.refuse("a plane wave cannot fall on real ground. Write GN 1 or GN -1.")
         if len(sources) > 1 or program.groups["networks"] or loading.fixed:
             raise card.refuse(
                 "a plane wave or a current in space cannot be combined with another EX card, with "

@@ -129,6 +129,12 @@ def test_a_tiny_wire_that_ends_a_line_is_not_meshed_but_a_short_antenna_is():
         assert TransmissionLine((0, 1), 300, 0.2, crossed=True) in fed.network.branches
 
 
+@pytest.mark.parametrize("ground", ["2 0 0 0 13 .005", "0 0 0 0 13 .005", "2 0 0 0 13 -.8988"])
+def test_real_ground_is_a_half_space(ground):
+    soil = model(f"{FED}; FR 0 1 0 0 100; GN {ground}").boundaries.ground.material
+    assert (soil.permittivity, soil.conductivity) == pytest.approx((13, 0.005), rel=1e-4)
+
+
 def test_a_plane_wave_comes_from_its_angles():
     (wave,) = model(f"{WIRE}; GE 0; EX 2 1 1 0 90 0 0 0 0 1").sources
     assert wave.direction == (-1, 0, 0) and wave.amplitude == pytest.approx(2**0.5)
@@ -160,6 +166,11 @@ def test_the_same_model_may_be_run_at_more_frequencies():
         (f"{FED}; LD 9 1 2 2 5", "4, LD card: .*type 9"),
         (f"{FED}; TL 1 2 1 4 0", "4, TL card: .*impedance"),
         (f"{FED}; FR 0 1 0 0", "4, FR card"),
+        (f"{FED}; GN 3 0 0 0 13 .005", "4, GN card: the MININEC ground"),
+        (f"{FED}; GN 0 16 0 0 13 .005 10 .001", "4, GN card: a radial screen"),
+        (f"{FED}; GN 2", "4, GN card: .*permittivity"),
+        ("GW 1 5 0 0 0 0 0 1 .001; GE 1; GN 2 0 0 0 13 .005; EX 0 1 1", "3, GN card: .*earthing"),
+        (f"{WIRE}; GE; GN 2 0 0 0 13 .005; EX 1 1 1", "4, EX card: .*real ground"),
         (f"{FED}; RP 4 1 1", "4, RP card: .*radial screen"),
         (f"{FED}; GD 0 0 0 0 5 .001 10", "4, GD card: a second medium"),
         (f"{FED}; XQ; LD 0 1 2 2 5; XQ", "5, LD card: .*after the XQ card of line 4"),
