@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdtd.boundaries.ground import Ground
 from fdtd.grid.coefficients.cells import Rasteriser
 from fdtd.grid.lattice import Lattice
 from fdtd.grid.stencil import Stencil
@@ -41,6 +42,7 @@ class PlanContext:
     metal: frozenset[str]  # the labels of the metal shapes
     guides: dict[int, Guide]  # by the number of their port
     gaps: dict[int, Gap | EdgeLoad]  # where each lumped load was put, by its `id`
+    ground: Ground | None = None  # which is not among what is `occupied`
 
     @property
     def lattice(self) -> Lattice:

@@ -140,6 +140,7 @@ def _context(meshed: Meshed, pulse: Pulse) -> PlanContext:
         metal=frozenset(body.label for body in meshed.fitted.bodies if body.material.is_metal),
         guides=meshed.guides,
         gaps={id(gap): meshed.place_of(gap) for _, gap in gaps(meshed.model)},
+        ground=meshed.model.boundaries.ground,
     )
 
 
@@ -196,6 +197,8 @@ def _cutoffs(meshed: Meshed) -> np.ndarray:
 def _crossing_time(meshed: Meshed, in_vacuum: float, slowest: float) -> float:
     """Light is slow only over the extent of the dielectrics."""
     scene = meshed.rasteriser.scene
+    if meshed.ground and meshed.ground.bulk_heights:
+        return in_vacuum + meshed.ground.delay(meshed.lattice.bounds)
     corners = scene.part_bounds[~scene.part_is_metal & (scene.part_material > 0)].reshape(-1, 3)
     corners = np.clip(corners, *meshed.lattice.bounds)
     extent = float(np.linalg.norm(np.ptp(corners, axis=0))) if len(corners) else 0.0
