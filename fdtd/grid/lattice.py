@@ -37,6 +37,8 @@ class Lattice:
     lines: tuple[np.ndarray, np.ndarray, np.ndarray]  # each (cells + 1,), ascending
     kinds: tuple[tuple[str, str], ...]  # of the low and high face of each axis
     cancellation: Cancellation | None = None
+    # The bottom and top of each part of a ground whose cells are too wide for its own waves.
+    bulk: tuple[tuple[float, float], ...] = ()
 
     @cached_property
     def electrical(self) -> "Lattice":
@@ -95,6 +97,13 @@ class Lattice:
 
     def position(self, component: int, axis: int, index: np.ndarray) -> np.ndarray:
         return (self.centre if staggered(component, axis) else self.node)(axis, index)
+
+    def in_bulk(self, component: int, index: np.ndarray) -> np.ndarray:
+        """Whether a component at these indices along z lies in or on the `bulk`."""
+        z, found = self.position(component, 2, index), np.zeros(np.shape(index), bool)
+        for bottom, top in self.bulk:
+            found |= (z >= bottom - self.tolerance) & (z <= top + self.tolerance)
+        return found
 
     def length(self, component: int, index: np.ndarray) -> np.ndarray:
         """Of the edges or dual edges along which a component is integrated."""

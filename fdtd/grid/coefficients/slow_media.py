@@ -26,7 +26,12 @@ def stretch_media(
             width, before = block.widths[axis], block.lattice.width(axis, block.indices(axis) - 1)
             dual = np.sqrt((width**3 + before**3) / (width + before))
             shortening[axis, :, : len(width)] = cancellation.shortening(np.array([dual, width]))
+    # A ground's waves mostly go down, and a stretch across them would change its impedance.
+    bulk = [block.lattice.in_bulk(component, block.indices(2)) for component in range(6)]
+    kept = [inverse[component][..., here] for component, here in enumerate(bulk)]
     _stretch(inverse, relative, free, shortening, cancellation.longest)
+    for component, here in enumerate(bulk):
+        inverse[component][..., here] = kept[component]
 
 
 @compiled
