@@ -7,7 +7,7 @@ from fdtd.boards.board import Board
 from fdtd.boards.cad.dxf import read_dxf
 from fdtd.boards.cad.step import read_step
 from fdtd.boards.stackup import Stackup
-from fdtd.boundaries import CPML, Boundaries, Symmetry
+from fdtd.boundaries import CPML, Boundaries, Ground, Symmetry
 from fdtd.cli import run_script
 from fdtd.conventions import (
     C0,
@@ -108,6 +108,7 @@ __all__ = [
     "FieldVolume",
     "Flux",
     "GHz",
+    "Ground",
     "LineCurrent",
     "Lorentz",
     "LumpedElement",
