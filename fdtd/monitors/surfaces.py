@@ -14,7 +14,7 @@ from fdtd.model.body import bounds_of
 from fdtd.model.description import AXES
 from fdtd.monitors.thinning import Thinning
 from fdtd.monitors.tubes import TubePlace, tube_places
-from fdtd.postproc.record.layout import Enclosure, Mirror, Patch, Tube
+from fdtd.postproc.record.layout import Enclosure, GroundLayout, Mirror, Patch, Tube
 from fdtd.sources.context import PlanContext
 from fdtd.sources.section import Section
 from fdtd.sources.stub import STUB_CELLS
@@ -202,7 +202,7 @@ def leaving_patches(
     return patches, tuple(lines)
 
 
-def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Enclosure, ...]:
+def _mirrors(context: PlanContext, label: str) -> list[Mirror]:
     lattice, mirrors = context.lattice, []
     for axis, kinds in enumerate(lattice.kinds):
         if "cpml" not in kinds:
@@ -216,6 +216,44 @@ def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Encl
     for plane in context.stepped.planes:
         position = float(lattice.node(plane.axis, plane.node))
         mirrors.append(Mirror(plane.axis, position, plane.electric, 1, wall=False))
+    return mirrors
+
+
+def enclosure_in_ground(
+    surface: Surface, context: PlanContext, label: str, ground: GroundLayout
+) -> Enclosure:
+    """It ends on a backing, and passes beneath everything in any other ground."""
+    lattice, (lo, hi) = context.lattice, _outer_box(context)
+    if lattice.kinds[2][1] != "cpml":
+        raise ModelError(f"{label}: there is no far field over a Ground unless z_max is open.")
+    for name, (axis, side) in _crossing(context).items():
+        raise ModelError(
+            f"{label}: {name} comes within two cells of {face_name(axis, side)}, but only the "
+            "Ground and a port's open line may pass through the far-field surface. Make the object "
+            f"finite, or the domain larger along {AXES[axis]}."
+        )
+    for guide in context.guides.values():
+        if guide.section.enclosed and _leaves(context, guide.section, guide.face):
+            raise ModelError(
+                f"{label}: over a Ground, a shielded feed cannot run out through "
+                f"{face_name(*guide.face)}. End it at its port within the domain, lead it through "
+                "a metal backing, or use a LumpedPort."
+            )
+    if lattice.kinds[2][0] == "pec":
+        lo[2] = lattice.nearest(2, ground.levels[-1])
+    if hi[2] <= lattice.nearest(2, ground.levels[0]):
+        raise ModelError(f"{label}: the domain must reach two cells above the Ground. Enlarge it.")
+    mirrors = tuple(mirror for mirror in _mirrors(context, label) if mirror.axis != 2)
+    return Enclosure(_open_patches(surface, context, lo, hi), mirrors, ground=ground)
+
+
+def _leaves(context: PlanContext, section: Section, face: tuple[int, int]) -> bool:
+    """Whether anything comes near the face that a port's guide leads to."""
+    return face in _crossing(context, feeds_too=True).values()
+
+
+def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Enclosure, ...]:
+    lattice, mirrors = context.lattice, _mirrors(context, label)
     lo, hi = _outer_box(context)
     ground = _ground(context, label)
     if ground is None:
@@ -234,7 +272,7 @@ def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Encl
     return tuple(found)
 
 
-def _crossing(context: PlanContext) -> dict[str, tuple[int, int]]:
+def _crossing(context: PlanContext, feeds_too: bool = False) -> dict[str, tuple[int, int]]:
     """What passes through the surface and is no port's feed, with a face that it passes."""
     lattice, found = context.lattice, {}
     for label, bounds in (context.occupied | context.imposed).items():
@@ -244,7 +282,7 @@ def _crossing(context: PlanContext) -> dict[str, tuple[int, int]]:
             if (
                 lattice.kinds[axis][side] == "cpml"
                 and depth < 2
-                and not _feeds(context, axis, side)
+                and (feeds_too or not _feeds(context, axis, side))
             ):
                 found[label] = (axis, side)
     return found
@@ -274,7 +312,8 @@ def _ground(context: PlanContext, label: str) -> tuple[int, tuple[int, int]] | N
     raise ModelError(
         f"{label}: {culprit} comes within two cells of {face_name(axis, side)}, so no surface in "
         "empty space can enclose the antenna. Only an infinite metal ground and a port's guide may "
-        f"pass. Make the object finite, or the domain larger along {AXES[axis]}."
+        f"pass. Make the object finite, or the domain larger along {AXES[axis]}. For an infinite "
+        "soil or substrate, use Boundaries(z_min=Ground(...))."
     )
 
 

@@ -1,6 +1,7 @@
 """The box that is meshed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fdtd.conventions import C0
 from fdtd.errors import ModelError
 from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.model.description import AXES
+from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components
 from fdtd.planning.small_models import MARGIN_RADII, model_bounds, small_radius
 from fdtd.sources.component import Margins
@@ -29,8 +31,14 @@ def find_domain(model: Model) -> np.ndarray:
     given = np.array(model.domain or [[None] * 3] * 2, float)
     if isinstance(model.mesh, Mesh):
         given = np.where(np.isnan(given), model.mesh.bounds, given)
-    bounds = model_bounds(model)
-    domain = np.where(np.isnan(given), bounds + _margins(model, bounds), given)
+    bounds, ground = model_bounds(model), ground_plan(model)
+    bounds = ground.held(bounds) if ground else bounds
+    margins = _margins(model, bounds)
+    if ground:
+        margins[0, 2] = -ground.margin(-margins[0, 2])
+    domain = np.where(np.isnan(given), bounds + margins, given)
+    if ground:
+        ground.check(domain)
     for axis in model.symmetry.planes:
         reach = (domain[:, axis] - model.symmetry.center[axis]) * [-1, 1]
         free = np.isnan(given[:, axis]) & (model.boundaries.kind(axis, 0) == "cpml")
@@ -60,11 +68,15 @@ def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side:
         return for_near_fields(cell, model.band[0])
     domain = np.array([[each[end] for each in lines] for end in (0, -1)])
     box = np.clip(model_bounds(model), *domain)
-    return for_grazing(
-        float(np.delete(np.ptp(box, axis=0), axis).max()),
+    # A ground bends waves towards the normal, and they lose more in each cell of its absorber.
+    ground = ground_plan(model) if (axis, side) == (2, 0) else None
+    index = ground.index if ground and not ground.walled else 1.0
+    layer = for_grazing(
+        float(np.delete(np.ptp(box, axis=0), axis).max()) / index,
         float(abs(domain[side, axis] - box[:, axis].mean())),
         cell,
     )
+    return replace(layer, strength=layer.strength / index)
 
 
 def _margins(model: Model, bounds: np.ndarray) -> np.ndarray:

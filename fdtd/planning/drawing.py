@@ -16,6 +16,8 @@ from fdtd.model.body import Body
 from fdtd.model.materials import VACUUM, Dielectric
 from fdtd.model.shape import Shape
 from fdtd.model.wire import Wire
+from fdtd.planning.domain import find_domain
+from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components, gaps, shapes
 from fdtd.planning.vias import find_vias, via_requests
 
@@ -33,7 +35,8 @@ class Drawing:
 
 def read_shapes(model: Model, thick: list[Wire]) -> Drawing:
     """`thick` are the wires that are meshed as solids."""
-    listed = shapes(model)
+    ground = ground_plan(model)
+    listed = (ground.shapes(find_domain(model)) if ground else []) + shapes(model)
     numbers, vias = find_vias(model, [shape for _, shape in listed])
     labels, rest = [listed[n][0] for n in numbers], set(range(len(listed))) - set(numbers)
     bodies = [body for n in sorted(rest) for body in _bodies(*listed[n], thick)]

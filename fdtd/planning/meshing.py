@@ -32,6 +32,7 @@ from fdtd.model.wire import Wire
 from fdtd.planning.dispersion import cancellation
 from fdtd.planning.domain import default_absorber, find_domain
 from fdtd.planning.drawing import Drawing, read_shapes
+from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components, gaps
 from fdtd.planning.small_models import size_requests, small_radius
 from fdtd.planning.vias import via_bodies
@@ -64,9 +65,13 @@ class Meshed:
         self.mended: list[Difference] = []  # what the refinements took away
         self.accepted: list[str] = []  # warnings of the differences from the drawing that remain
         self.small_radius = small_radius(model)
+        self.ground = ground_plan(model)
         self.fitted = self._fit()
         kinds = tuple((model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3))
-        self.lattice = Lattice(self.fitted.lines, kinds, cancellation(model, self.fitted))
+        if self.ground and self.ground.walled:
+            kinds = (*kinds[:2], ("pec", kinds[2][1]))
+        bulk = self.ground.bulk_heights if self.ground else ()
+        self.lattice = Lattice(self.fitted.lines, kinds, cancellation(model, self.fitted), bulk)
         self.rasteriser = self._rasteriser()
         self.guides: dict[int, Guide] = {}
         for n, (label, port) in enumerate(labelled(model.ports, "ports")):
@@ -93,8 +98,10 @@ class Meshed:
         solid = is_resolved(vias, lattice)
         named = [self.drawing.via_labels[n] for n in np.flatnonzero(solid)]
         bodies = self.fitted.bodies + via_bodies(vias.rows(solid), named, CIRCLE_SIDES)
-        scene = build_scene(bodies, lattice, more_materials=vias.materials)
-        refuse_lost_objects(bodies, scene, lattice, np.flatnonzero(self.fitted.coatings))
+        bulk = self.ground.bulk(lattice.bounds) if self.ground else []
+        unseen = np.flatnonzero(np.r_[np.ones(len(bulk)), self.fitted.coatings])
+        scene = build_scene(bulk + bodies, lattice, more_materials=vias.materials)
+        refuse_lost_objects(bulk + bodies, scene, lattice, unseen)
         vias = replace(vias, ends=np.where(along, self.fitted.snap(vias.ends), vias.ends))
         return Rasteriser(lattice, scene, model.band, model.conformal, vias.rows(~solid))
 
@@ -104,6 +111,7 @@ class Meshed:
         check_faces(model, self.wiring, domain)
         requests = [*wire_requests(model, self.wiring, domain), *self.refinements]
         requests += [*self.drawing.requests, *size_requests(self.small_radius, domain)]
+        requests += self.ground.requests(domain) if self.ground else []
         for label, item in components(model):
             own = item.mesh_requests(Domain(domain, model.boundaries, model.band))
             own += [
@@ -223,8 +231,10 @@ class Meshed:
         Each is (2, 3) corners in metres.
         """
         points = defaultdict(list)
+        endless = {stratum.label for stratum in self.ground.strata} if self.ground else set()
         for body in self.fitted.flattened:
-            if body.material != VACUUM:
+            # A hollow in a ground scatters too.
+            if body.label not in endless and (body.material != VACUUM or self.ground):
                 points[body.label].append(body.bounds)
         for (label, _), filament in zip(self.wiring.owners, self.filaments, strict=True):
             points[label].append(filament.points)
@@ -241,6 +251,7 @@ class Meshed:
         found = [
             *self.accepted,
             *self.fitted.warnings,
+            *(self.ground.warnings(self.lattice.lines[2]) if self.ground else []),
             *filter(None, [resolution(self.model, self.lattice.lines).warning]),
         ]
         for (label, _), excess in zip(self.wiring.owners, self.wires.excess, strict=True):

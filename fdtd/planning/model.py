@@ -12,7 +12,7 @@ from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.model.description import AXES, Description, labelled, number
 from fdtd.model.shape import Shape
 from fdtd.monitors import Monitor
-from fdtd.sources import LumpedElement
+from fdtd.sources import LumpedElement, PlaneWave
 from fdtd.sources.component import Component
 from fdtd.sources.gap import Lumped
 from fdtd.sources.port import Port
@@ -58,12 +58,25 @@ class Model(Description):
         self._check_excitation()
         self._check_frequencies()
         self._check_size()
+        self._check_ground()
         for axis in self.symmetry.planes:
             low, high = (self.boundaries.kind(axis, side) for side in (0, 1))
             if low != high or low == "periodic":
                 raise self._refuse(
                     f"a plane of symmetry normal to {AXES[axis]} needs faces of one kind on both "
                     "sides, and not periodic ones."
+                )
+
+    def _check_ground(self) -> None:
+        if self.boundaries.ground is None:
+            return
+        if 2 in self.symmetry.planes:
+            raise self._refuse("a model on a Ground has no plane of symmetry normal to z.")
+        for label, item in components(self):
+            if isinstance(item, PlaneWave):
+                raise self._refuse(
+                    f"{label} cannot light a Ground, whose reflection it would lack. Drive the "
+                    "antenna's port instead: by reciprocity, its gain tells what it receives."
                 )
 
     def _check_band(self) -> None:

@@ -8,6 +8,7 @@ function that is sampled.
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -93,9 +94,23 @@ def gauss_legendre(low: float, high: float, degree: float) -> tuple[FloatArray, 
 
 def sphere_rule(degree: float, region: Region = WHOLE_SPHERE) -> Rule:
     """A quadrature over `region`. Its panels end on the boundary, where a pattern jumps."""
-    theta_range, phi_range = limits(region)
-    rings = []
-    for theta, theta_weight in zip(*gauss_legendre(*theta_range, degree), strict=True):
+    return _rings(*gauss_legendre(*limits(region)[0], degree), degree, region)
+
+
+def horizon_rule(degree: float, region: Region) -> Rule:
+    """For a region on one side of z = 0, with ever narrower panels towards that plane."""
+    elevations = np.append(90 / 4.0 ** np.arange(8), 0)
+    panels = [
+        gauss_legendre(low, high, degree + 600 / high)  # each has a few nodes, however narrow
+        for high, low in pairwise(elevations.tolist())
+    ]
+    elevation, weight = np.concatenate(panels, axis=1)
+    return _rings(90 - region[2] * elevation, weight, degree, region)
+
+
+def _rings(thetas: FloatArray, weights: FloatArray, degree: float, region: Region) -> Rule:
+    phi_range, rings = limits(region)[1], []
+    for theta, theta_weight in zip(thetas, weights, strict=True):
         sine = math.sin(math.radians(theta))
         # A ring near a pole is short, and holds fewer harmonics.
         ring_degree = min(degree, intensity_degree(degree * sine / 2))

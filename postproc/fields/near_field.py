@@ -22,6 +22,11 @@ def near_field(
 
     `phasors` are a far-field monitor's (channels,), at `frequency` in hertz.
     """
+    if enclosures[0].ground:
+        raise ModelError(
+            "near_field is not available over a Ground. Record the field with a Probe or a "
+            "FieldPlane, which the domain grows to hold."
+        )
     wavenumber = 2 * np.pi * frequency / C0
     fields = np.zeros((len(points), 6), complex)
     unserved = np.ones(len(points), bool)

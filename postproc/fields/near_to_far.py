@@ -15,9 +15,11 @@ from fdtd.conventions import C0
 from fdtd.postproc.far_field import sphere
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.fields import surfaces, tubes
+from fdtd.postproc.fields.over_ground import GroundRadiator
 from fdtd.postproc.record.layout import Enclosure
 
 _BLOCK = 1024  # directions at a time, to stay in the cache
+_HORIZON_DEGREE = 80  # over a good conductor, a pattern falls to 0 in the last degree or less
 
 
 class PowerReferences(TypedDict, total=False):
@@ -35,6 +37,8 @@ def far_field(
     **powers: Unpack[PowerReferences],
 ) -> Pattern:
     """The pattern at `frequency` in hertz, from a monitor's (channels,) phasors in V/m and A/m."""
+    if enclosures[0].ground:
+        return _GroundPattern(GroundRadiator(enclosures[0], phasors, frequency), **powers)
     live = surfaces.live_enclosures(enclosures, phasors)
     sides = [_EnclosurePattern(enclosure, phasors, frequency, **powers) for enclosure in live]
     return sides[0] if len(sides) == 1 else _TwoSidedPattern(sides, **powers)
@@ -65,6 +69,31 @@ class _EnclosurePattern(Pattern):
     @property
     def _degree(self) -> float:
         return sphere.intensity_degree(2 * np.pi * self._radius_with_tubes / self.wavelength)
+
+
+class _GroundPattern(Pattern):
+    """Above a ground, and beneath it too if that is empty space."""
+
+    def __init__(self, field: GroundRadiator, **powers: Unpack[PowerReferences]) -> None:
+        super().__init__(
+            field,
+            field.frequency,
+            radius=field.radius,
+            center=field.center,
+            region=field.region,
+            **powers,
+        )
+
+    @cached_property
+    def radiated_power(self) -> float:
+        x, y, z = self.region
+        halves = ((x, y, side) for side in ([z] if z else [1, -1]))
+        degree = super()._degree
+        return sum(self._power(sphere.horizon_rule(degree, half)) for half in halves)
+
+    @property
+    def _degree(self) -> float:
+        return max(super()._degree, _HORIZON_DEGREE)
 
 
 class _TwoSidedPattern(Pattern):

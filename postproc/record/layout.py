@@ -98,12 +98,22 @@ class Tube:
 
 
 @dataclass(frozen=True, eq=False)
+class GroundLayout:
+    """Flat layers on a half-space, under empty space."""
+
+    levels: np.ndarray  # (strata,) the z of the top of each, descending, in metres
+    frequencies: np.ndarray  # (frequencies,) Hz
+    permittivity: np.ndarray  # (frequencies, strata) complex and relative
+
+
+@dataclass(frozen=True, eq=False)
 class Enclosure:
-    """Patches that, with their images, surround the sources."""
+    """Patches that, with their images, surround the sources. They may reach into a `ground`."""
 
     patches: tuple[Patch, ...]
     mirrors: tuple[Mirror, ...]
     tubes: tuple[Tube, ...] = ()
+    ground: GroundLayout | None = None
 
 
 @dataclass(frozen=True, eq=False)
