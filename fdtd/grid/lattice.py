@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,17 @@ def staggered(component: int, axis: int) -> bool:
     return (component % 3 == axis) == (component < 3)
 
 
+class GroundHeights(NamedTuple):
+    """Of an infinite ground, in metres."""
+
+    interfaces: tuple[float, ...] = ()  # between dielectrics
+    # The bottom and top of each part whose cells may be too wide for its own waves.
+    bulk: tuple[tuple[float, float], ...] = ()
+
+
+NO_GROUND = GroundHeights()
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice:
     """Beyond the domain the last cell repeats, or the whole domain on a periodic axis.
@@ -37,8 +49,7 @@ class Lattice:
     lines: tuple[np.ndarray, np.ndarray, np.ndarray]  # each (cells + 1,), ascending
     kinds: tuple[tuple[str, str], ...]  # of the low and high face of each axis
     cancellation: Cancellation | None = None
-    # The bottom and top of each part of a ground whose cells are too wide for its own waves.
-    bulk: tuple[tuple[float, float], ...] = ()
+    ground: GroundHeights = NO_GROUND
 
     @cached_property
     def electrical(self) -> "Lattice":
@@ -99,9 +110,9 @@ class Lattice:
         return (self.centre if staggered(component, axis) else self.node)(axis, index)
 
     def in_bulk(self, component: int, index: np.ndarray) -> np.ndarray:
-        """Whether a component at these indices along z lies in or on the `bulk`."""
+        """Whether a component at these indices along z lies in or on a ground's `bulk`."""
         z, found = self.position(component, 2, index), np.zeros(np.shape(index), bool)
-        for bottom, top in self.bulk:
+        for bottom, top in self.ground.bulk:
             found |= (z >= bottom - self.tolerance) & (z <= top + self.tolerance)
         return found
 

@@ -48,6 +48,12 @@ class Cells:
         chi = _susceptibility(self.terms, frequency).real
         return 1 + np.bincount(self.terms.ids, chi, self.inverse.size).reshape(self.inverse.shape)
 
+    def response(self, frequency: float) -> np.ndarray:
+        """The complex 1 + χ of each element. (6, ni, nj, nk)."""
+        loss = _susceptibility(self.terms, frequency).imag
+        loss = np.bincount(self.terms.ids, loss, self.inverse.size).reshape(self.inverse.shape)
+        return self.dispersion(frequency) + 1j * loss
+
     def cropped(self, lo: np.ndarray, hi: np.ndarray) -> "Cells":
         box = tuple(slice(a, b) for a, b in zip(lo - self.lo, hi - self.lo, strict=True))
         terms = self.terms
