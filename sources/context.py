@@ -42,6 +42,7 @@ class PlanContext:
     metal: frozenset[str]  # the labels of the metal shapes
     guides: dict[int, Guide]  # by the number of their port
     gaps: dict[int, Gap | EdgeLoad]  # where each lumped load was put, by its `id`
+    dielectrics: frozenset[str] = frozenset()  # the labels of the shapes that are not metal
     ground: Ground | None = None  # which is not among what is `occupied`
 
     @property

@@ -140,6 +140,7 @@ def _context(meshed: Meshed, pulse: Pulse) -> PlanContext:
         metal=frozenset(body.label for body in meshed.fitted.bodies if body.material.is_metal),
         guides=meshed.guides,
         gaps={id(gap): meshed.place_of(gap) for _, gap in gaps(meshed.model)},
+        dielectrics=frozenset(b.label for b in meshed.fitted.bodies if not b.material.is_metal),
         ground=meshed.model.boundaries.ground,
     )
 
@@ -197,7 +198,7 @@ def _cutoffs(meshed: Meshed) -> np.ndarray:
 def _crossing_time(meshed: Meshed, in_vacuum: float, slowest: float) -> float:
     """Light is slow only over the extent of the dielectrics."""
     scene = meshed.rasteriser.scene
-    if meshed.ground and meshed.ground.bulk_heights:
+    if meshed.ground and meshed.ground.heights.bulk:
         return in_vacuum + meshed.ground.delay(meshed.lattice.bounds)
     corners = scene.part_bounds[~scene.part_is_metal & (scene.part_material > 0)].reshape(-1, 3)
     corners = np.clip(corners, *meshed.lattice.bounds)
