@@ -6,7 +6,8 @@ difference, so the result depends neither on the cell nor on how the wire lies i
 """
 
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -52,11 +53,11 @@ def lattice_green(size: np.ndarray, offset: np.ndarray) -> np.ndarray:
 
 
 def _free_space(observer: np.ndarray, source: np.ndarray, radius: float) -> np.ndarray:
-    """∫∫ dl dl'/(4πR) between the pieces of two polylines, R reaching to the wire's surface."""
-    along_observer, along_source = np.diff(observer, axis=0), np.diff(source, axis=0)
+    """∫∫ dl dl'/(4πR) between two sets of pieces (n, 2, 3), R reaching to the wire's surface."""
+    along_observer, along_source = observer[:, 1] - observer[:, 0], source[:, 1] - source[:, 0]
     length = np.maximum(np.linalg.norm(along_source, axis=1), 1e-300)
-    points = observer[:-1, None] + _POINTS[:, None] * along_observer[:, None]
-    offset = points[:, :, None] - source[:-1]
+    points = observer[:, :1] + _POINTS[:, None] * along_observer[:, None]
+    offset = points[:, :, None] - source[:, 0]
     foot = np.sum(offset * along_source, axis=-1) / length
     apart = np.sqrt(np.maximum(np.sum(offset**2, axis=-1) - foot**2, 0) + radius**2)
     inner = np.arcsinh((length - foot) / apart) + np.arcsinh(foot / apart)
@@ -74,8 +75,39 @@ def trilinear(knots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return base[:, None] + CORNERS, np.prod(np.where(CORNERS, within, 1 - within), axis=-1)
 
 
+class _Currents(NamedTuple):
+    """Straight pieces, and the same currents on the grid's edges."""
+
+    pieces: np.ndarray  # (pieces, 2, 3) their ends, in indices
+    strength: np.ndarray  # (pieces,)
+    edges: np.ndarray  # (segments, 3, 4, 3)
+    weights: np.ndarray  # (segments, 3, 4)
+
+
+class _Charges(NamedTuple):
+    """Straight pieces with a unit density, each with the nodes at which the grid sees it."""
+
+    pieces: np.ndarray  # (pieces, 2, 3) their ends, in indices
+    nodes: np.ndarray  # (pieces, 8, 3)
+    shares: np.ndarray  # (pieces, 8)
+
+    def beyond(self, node: int, side: int) -> "_Charges":
+        """With what is on one side of the plane z = node mirrored to the other."""
+        pieces, nodes = self.pieces.copy(), self.nodes.copy()
+        for each in (pieces, nodes):
+            each[..., 2] = node - side * abs(each[..., 2] - node)
+        return _Charges(pieces, nodes, self.shares)
+
+
+_Sources = TypeVar("_Sources", _Currents, _Charges)
+
+
+def _together(parts: list[_Sources]) -> _Sources:
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 class _Uniform:
-    """A unit current and a unit charge density on some segments, as the grid sees them."""
+    """A unit current on each segment and a unit charge density at each knot."""
 
     def __init__(self, segments: Segments) -> None:
         self.path, self.bounds = segments.path, segments.bounds
@@ -84,34 +116,39 @@ class _Uniform:
         self.nodes, self.shares = trilinear(segments.knots)
         middles = (self.bounds[:-1] + self.bounds[1:]) / 2
         self.halves = np.concatenate([self.bounds[:1], middles, self.bounds[-1:]])
+        self.currents = [
+            _Currents(pieces, np.ones(len(pieces)), self.edges[[n]], self.weights[[n]])
+            for n, pieces in enumerate(self._pieces(self.bounds))
+        ]
+        self.charges = [
+            _Charges(pieces, self.nodes[[n] * len(pieces)], self.shares[[n] * len(pieces)])
+            for n, pieces in enumerate(self._pieces(self.halves))
+        ]
 
-    def inductance(
-        self, n: int, source: "_Uniform", near: range, radius: float, lattice: Lattice
-    ) -> float:
-        """What the grid lacks of the vector potential along segment n, due to some of `source`."""
+    def _pieces(self, limits: np.ndarray) -> list[np.ndarray]:
+        lines = (self.path.between(*ends) for ends in pairwise(limits))
+        return [np.stack([points[:-1], points[1:]], axis=1) for points in lines]
+
+    def inductance(self, n: int, source: _Currents, radius: float, lattice: Lattice) -> float:
+        """What the grid lacks of the vector potential along segment n, due to `source`."""
         size = _cell_size(lattice, self.path.at(self.bounds[n : n + 2].mean()))
-        own = self.path.between(*self.bounds[n : n + 2]) * size
-        other = source.path.between(source.bounds[near.start], source.bounds[near.stop]) * size
-        true = np.sum(_free_space(own, other, radius) * (_directions(own) @ _directions(other).T))
-        green = lattice_green(
-            size, self.edges[n][None, :, :, None] - source.edges[near][:, :, None]
-        )
-        on_grid = np.einsum(
-            "a,ae,saf,saef->", size**2, self.weights[n], source.weights[near], green
-        )
-        return (true - on_grid) / _length(own)
+        own, other = self.currents[n].pieces * size, source.pieces * size
+        aligned = _directions(own) @ _directions(other).T * source.strength
+        true = np.sum(_free_space(own, other, radius) * aligned)
+        green = lattice_green(size, self.edges[n][None, :, :, None] - source.edges[:, :, None])
+        on_grid = np.einsum("a,ae,saf,saef->", size**2, self.weights[n], source.weights, green)
+        return float((true - on_grid) / _lengths(own).sum())
 
     def elastance(
-        self, n: int, source: "_Uniform", near: range, radius: float, lattice: Lattice
+        self, n: int, source: _Charges, radius: float, lattice: Lattice, tall: float | None = None
     ) -> float:
-        """Likewise, of the scalar potential at knot n."""
+        """Likewise, of the scalar potential at knot n. Cells count as `tall` metres along z."""
         size = _cell_size(lattice, self.path.at(self.halves[n : n + 2].mean()))
-        own = self.path.between(*self.halves[n : n + 2]) * size
-        other = source.path.between(source.halves[near.start], source.halves[near.stop]) * size
-        charge = [_length(source.path.between(*source.halves[m : m + 2]) * size) for m in near]
-        green = lattice_green(size, self.nodes[n][None, :, None] - source.nodes[near][:, None])
-        on_grid = np.einsum("s,e,sf,sef->", charge, self.shares[n], source.shares[near], green)
-        return _free_space(own, other, radius).sum() / _length(own) - on_grid
+        size[2] = tall or size[2]
+        own, other = self.charges[n].pieces * size, source.pieces * size
+        green = lattice_green(size, self.nodes[n][None, :, None] - source.nodes[:, None])
+        on_grid = np.einsum("s,e,sf,sef->", _lengths(other), self.shares[n], source.shares, green)
+        return float(_free_space(own, other, radius).sum() / _lengths(own).sum() - on_grid)
 
     def tip_excess(self, end: int, elastance: np.ndarray, radius: float, lattice: Lattice) -> float:
         """Of the elastance at a free end."""
@@ -119,7 +156,7 @@ class _Uniform:
             : min(NEIGHBOURS, len(elastance) // 2)
         ]
         size = _cell_size(lattice, self.path.at(self.halves[knots[0] : knots[0] + 2].mean()))
-        lengths = [_length(self.path.between(*self.halves[n : n + 2]) * size) for n in knots]
+        lengths = [_lengths(self.charges[n].pieces * size).sum() for n in knots]
         nodes, shares = self.nodes[knots], self.shares[knots]
         green = lattice_green(size, nodes[:, :, None, None] - nodes)
         potentials = np.einsum("ne,nemf,mf->nm", shares, green, shares)
@@ -132,9 +169,23 @@ def onward_way(direction: np.ndarray, cells: float = np.inf) -> np.ndarray:
     return direction / np.linalg.norm(direction) * min(cells, NEIGHBOURS)
 
 
-def _ray(start: np.ndarray, way: np.ndarray) -> _Uniform:
-    t = crossings(start, start + way)
-    return _Uniform(cut_into_segments(Path(start + t[:, None] * way, t), (False, True)))
+@lru_cache(maxsize=1024)
+def _ray(start: tuple[float, ...], way: tuple[float, ...]) -> tuple[_Currents, _Charges]:
+    """Every other wire of a junction sees the same one."""
+    t = crossings(np.array(start), np.add(start, way))
+    ray = _Uniform(cut_into_segments(Path(start + t[:, None] * way, t), (False, True)))
+    return _together(ray.currents), _together(ray.charges)
+
+
+def _going_on(start: np.ndarray, ways: list[np.ndarray]) -> tuple[_Currents, _Charges]:
+    """The wires that leave a junction, which share a unit current by how far they reach."""
+    reach = np.linalg.norm(ways, axis=1)
+    rays = [_ray(tuple(start.tolist()), tuple(way.tolist())) for way in ways]
+    currents = [
+        each._replace(strength=share * each.strength, weights=share * each.weights)
+        for (each, _), share in zip(rays, reach / reach.sum(), strict=True)
+    ]
+    return _together(currents), _together([charges for _, charges in rays])
 
 
 def calibrate(
@@ -149,23 +200,51 @@ def calibrate(
     line, count = _Uniform(segments), len(segments.cells)
     radius = np.append(radius, radius[-1])
     inductance, elastance = np.zeros(count), np.zeros(count + 1)
-    for values, lacking in ((inductance, line.inductance), (elastance, line.elastance)):
-        for n in range(len(values)):
-            near = range(max(n - NEIGHBOURS, 0), min(n + NEIGHBOURS + 1, len(values)))
-            values[n] = lacking(n, line, near, radius[n], lattice)
-    for end in (0, -1):
-        reach = np.array([np.linalg.norm(way) for way in onward[end]])
-        for way, cells in zip(onward[end], reach, strict=True):
-            ray = _ray(segments.path.index[end], way)
-            whole = len(ray.weights)
-            share = (1 if end else -1) * cells / reach.sum()  # of the current, away from the end
-            for n in range(count)[:: -1 if end else 1][:NEIGHBOURS]:
-                inductance[n] += share * line.inductance(n, ray, range(whole), radius[n], lattice)
-            for n in range(count + 1)[:: -1 if end else 1][:NEIGHBOURS]:
-                elastance[n] += line.elastance(n, ray, range(whole + 1), radius[n], lattice)
+    for n in range(count):
+        inductance[n] = line.inductance(n, _around(n, line.currents), radius[n], lattice)
+    for n in range(count + 1):
+        elastance[n] = line.elastance(n, _around(n, line.charges), radius[n], lattice)
+    for end in (e for e in (0, -1) if onward[e]):
+        currents, charges = _going_on(segments.path.index[end], onward[end])
+        for n in range(count)[:: -1 if end else 1][:NEIGHBOURS]:
+            inductance[n] += (1 if end else -1) * line.inductance(n, currents, radius[n], lattice)
+        for n in range(count + 1)[:: -1 if end else 1][:NEIGHBOURS]:
+            elastance[n] += line.elastance(n, charges, radius[n], lattice)
     for end in (e for e in (0, -1) if not onward[e] and count > 1 and elastance[e] > 0):
         elastance[end] -= line.tip_excess(end, elastance, radius[end], lattice)
     return inductance, elastance
+
+
+def image_elastance(
+    segments: Segments,
+    radius: np.ndarray,
+    onward: list[list[np.ndarray]],
+    lattice: Lattice,
+    node: int,
+    knots: np.ndarray,
+) -> np.ndarray:
+    """As `calibrate`'s elastance at some (knots,), but of the wire's image in a plane z = node.
+
+    What lies beyond the plane is its own image.
+    """
+    line, count = _Uniform(segments), len(segments.knots)
+    others = {e: _going_on(segments.path.index[e], onward[e])[1] for e in (0, -1) if onward[e]}
+    radius, found = np.append(radius, radius[-1]), []
+    for n in knots.tolist():
+        near = [
+            charges for e, charges in others.items() if (count - 1 - n if e else n) < NEIGHBOURS
+        ]
+        height = segments.knots[n, 2] - node
+        image = _together([_around(n, line.charges), *near]).beyond(node, 1 if height >= 0 else -1)
+        # On graded cells, only their mean height puts the image where it is.
+        true = np.interp(segments.knots[n, 2], np.arange(len(lattice.lines[2])), lattice.lines[2])
+        tall = (true - lattice.node(2, node)) / height if abs(height) > 1e-6 else None
+        found.append(line.elastance(n, image, radius[n], lattice, tall))
+    return np.array(found)
+
+
+def _around(n: int, parts: list[_Sources]) -> _Sources:
+    return _together(parts[max(n - NEIGHBOURS, 0) : n + NEIGHBOURS + 1])
 
 
 def _cell_size(lattice: Lattice, at: np.ndarray) -> np.ndarray:
@@ -180,10 +259,9 @@ def _cell_size(lattice: Lattice, at: np.ndarray) -> np.ndarray:
     )
 
 
-def _directions(points: np.ndarray) -> np.ndarray:
-    way = np.diff(points, axis=0)
-    return way / np.maximum(np.linalg.norm(way, axis=1), 1e-300)[:, None]
+def _directions(pieces: np.ndarray) -> np.ndarray:
+    return np.asarray((pieces[:, 1] - pieces[:, 0]) / np.maximum(_lengths(pieces), 1e-300)[:, None])
 
 
-def _length(points: np.ndarray) -> float:
-    return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+def _lengths(pieces: np.ndarray) -> np.ndarray:
+    return np.asarray(np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1))

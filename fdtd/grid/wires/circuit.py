@@ -56,6 +56,7 @@ class WireModel:
         self._mass: list[float] = []
         self._links: list[tuple[np.ndarray, ...]] = []  # segment, e, weight, 1/m of an edge
         self._terms: list[Terms] = []
+        self._knot_terms: list[Terms] = []  # in metres: wires in two media may share a knot
         self._short: list[int] = []  # segments, as `paced` takes them
         self._earthed: list[int] = []
         self._filament_of: dict[int, int] = {}  # by segment
@@ -108,7 +109,8 @@ class WireModel:
         bare = np.array(self._mass)
         mass = self._paced_mass + np.bincount(list(more_mass), list(more_mass.values()), len(bare))
         own = Terms.joined(self._terms)
-        terms = Terms.joined([replace(own, weight=own.weight * bare[own.ids]), *more])
+        own = replace(own, weight=own.weight * bare[own.ids])
+        terms = Terms.joined([own, *self._knot_terms, *more])
         ids = self._stepped_grid.circuit_ids(terms.ids)
         terms = replace(terms, ids=ids, weight=terms.weight / mass[terms.ids])
         segment, e, weight, _ = (
@@ -214,9 +216,10 @@ class WireModel:
         if key not in self._shared:
             self._shared[key] = self._new(np.floor(knot).astype(int), False)
             stretch = self._absorbed(np.array([self._shared[key]]), knot[None])[0]
-            terms = line.around.terms[min(n, len(currents) - 1)]
-            self._terms.append(replace(terms, ids=np.full(len(terms.ids), self._shared[key])))
-        self._mass[self._shared[key]] += kept * line.capacitance[n] * stretch
+        terms, mass = line.terms[n], kept * line.capacitance[n] * stretch
+        self._mass[self._shared[key]] += mass
+        knots = np.full(len(terms.ids), self._shared[key])
+        self._knot_terms.append(replace(terms, ids=knots, weight=terms.weight * mass))
         beside = np.arange(max(n - 1, 0), min(n + 1, len(currents)))
         ids = self._stepped_grid.circuit_ids(np.full(len(beside), self._shared[key]))
         self._links.append((currents[beside], ids, np.where(beside < n, kept, -kept), 0.0 * ids))

@@ -1,15 +1,17 @@
 """One chain as a transmission line: its segments, and their inductance and capacitance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
+from fdtd.engine.problem import Terms
 from fdtd.grid.coefficients.cells import Rasteriser
 from fdtd.grid.lattice import Lattice
 from fdtd.grid.stencil import Stencil, cell_paths, edge_stencil
 from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.grid.wires.calibration import calibrate, onward_way
+from fdtd.grid.wires.near_ground import beside_ground
 from fdtd.grid.wires.network import Chain, Filament
 from fdtd.grid.wires.segments import SHORTEST, Path, Segments, cut_into_segments
 from fdtd.grid.wires.surroundings import (
@@ -36,6 +38,7 @@ class Line:
     around: Surroundings
     inductance: np.ndarray  # (segments,) L/μ0, in metres
     capacitance: np.ndarray  # (segments + 1,) C/ε0 of each knot, in metres
+    terms: list[Terms]  # of each knot, relative to its capacitance
     excess: np.ndarray  # (segments,) ln(its radius over the largest that the grid allows)
 
 
@@ -81,15 +84,40 @@ def build_line(
     for end in (e for e in (0, -1) if not onward[e] and len(length) > 1):
         # A short tip would ring fast. It carries almost no current, so slowing it is free.
         inductance[end] = max(inductance[end], 4 * elastance[end] / (length[end] ** 2 * rate))
-    halves = np.pad(around.permittivity * length / 2, 1)
-    capacitance, cells_long = (halves[:-1] + halves[1:]) / elastance, segments.cells_long()
+    changed = beside_ground(segments, radius, onward, elastance, rasteriser)
+    capacitance, terms = _knots(length, around, changed)
+    for (n, _), (permittivity, _) in changed.items():
+        around.permittivity[n] = permittivity
+    capacitance, cells_long = capacitance / elastance, segments.cells_long()
     capacitance[1:-1] *= np.maximum(2 * LEAST_KNOT / (cells_long[:-1] + cells_long[1:]), 1)
     stretch = _stretch(segments, around, stepped.lattice)
     masses = (
         around.permeability * inductance * length * stretch,
         capacitance * _mean_at_knots(stretch),
     )
-    return Line(segments, filament, grounded, edges, around, *masses, 2 * np.pi * lacking)
+    return Line(segments, filament, grounded, edges, around, *masses, terms, 2 * np.pi * lacking)
+
+
+def _knots(
+    length: np.ndarray, around: Surroundings, changed: dict[tuple[int, int], tuple[float, Terms]]
+) -> tuple[np.ndarray, list[Terms]]:
+    """ε∞ times the metres of wire at each knot, and the terms of its χ.
+
+    `changed` has ε∞ and the terms of ε for some halves of segments, by segment and knot.
+    """
+    halves = np.pad(around.permittivity * length / 2, 1)
+    held, terms = halves[:-1] + halves[1:], [*around.terms, around.terms[-1]]
+    for knot in {knot for _, knot in changed}:
+        held[knot], parts = 0, []
+        for n in range(max(knot - 1, 0), min(knot + 1, len(length))):
+            plain = around.permittivity[n]
+            usual = plain, replace(around.terms[n], weight=around.terms[n].weight * plain)
+            permittivity, own = changed.get((n, knot), usual)
+            held[knot] += permittivity * length[n] / 2
+            parts.append(replace(own, weight=own.weight * length[n] / 2))
+        joined = Terms.joined(parts)
+        terms[knot] = replace(joined, weight=joined.weight / held[knot])
+    return held, terms
 
 
 def _stretch(segments: Segments, around: Surroundings, lattice: Lattice) -> np.ndarray:
