@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fdtd.model.box import Box
 from fdtd.model.description import labelled
-from fdtd.model.materials import VACUUM
+from fdtd.model.materials import PEC, VACUUM
 from fdtd.model.shape import Shape
 from fdtd.model.wire import Wire
 
@@ -38,7 +39,19 @@ def model_parts(simulation: "Model", domain: np.ndarray) -> list[Part]:
             part = _part(label, item, kind)
             inside = clipped(part.triangles, domain)
             parts.append(part._replace(triangles=inside, path=_path_within(part.path, domain)))
-    return [part for part in parts if len(part.points)]
+    return [part for part in parts + _ground_parts(simulation, domain) if len(part.points)]
+
+
+def _ground_parts(simulation: "Model", domain: np.ndarray) -> list[Part]:
+    """As far as the domain reaches. Metal that lies on its face is one of the `wall_parts`."""
+    parts, ground, ((x0, y0, z0), (x1, y1, _)) = [], simulation.boundaries.ground, domain.tolist()
+    for label, material, top, bottom in ground.strata() if ground else []:
+        if material != VACUUM and (top > z0 or not material.is_metal):
+            (body,) = Box((x0, y0, max(bottom, z0)), (x1, y1, top), PEC).bodies()
+            parts.append(
+                Part(label, "metal" if material.is_metal else "dielectric", body.triangles)
+            )
+    return parts
 
 
 def wall_parts(simulation: "Model", domain: np.ndarray) -> list[Part]:

@@ -33,6 +33,9 @@ def model_facts(simulation: "Model") -> markup.Facts:
     faces: dict[str, list[str]] = {}
     for axis, side in np.ndindex(3, 2):
         kind = BOUNDARY_NAMES[simulation.boundaries.kind(axis, side)]
+        kind = (
+            "infinite ground" if simulation.boundaries.ground and (axis, side) == (2, 0) else kind
+        )
         faces.setdefault(kind, []).append(f"{'xyz'[axis]}_{('min', 'max')[side]}")
     listed = (f"{kind}: {', '.join(at) if len(at) < 6 else 'all'}" for kind, at in faces.items())
     rows = [
