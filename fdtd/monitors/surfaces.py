@@ -232,8 +232,9 @@ def enclosure_in_ground(
             "Ground and a port's open line may pass through the far-field surface. Make the object "
             f"finite, or the domain larger along {AXES[axis]}."
         )
+    reached = {face for box in context.occupied.values() for face in _faces_near(context, box)}
     for guide in context.guides.values():
-        if guide.section.enclosed and _leaves(context, guide.section, guide.face):
+        if guide.section.enclosed and guide.face in reached:
             raise ModelError(
                 f"{label}: over a Ground, a shielded feed cannot run out through "
                 f"{face_name(*guide.face)}. End it at its port within the domain, lead it through "
@@ -245,11 +246,6 @@ def enclosure_in_ground(
         raise ModelError(f"{label}: the domain must reach two cells above the Ground. Enlarge it.")
     mirrors = tuple(mirror for mirror in _mirrors(context, label) if mirror.axis != 2)
     return Enclosure(_open_patches(surface, context, lo, hi), mirrors, ground=ground)
-
-
-def _leaves(context: PlanContext, section: Section, face: tuple[int, int]) -> bool:
-    """Whether anything comes near the face that a port's guide leads to."""
-    return face in _crossing(context, feeds_too=True).values()
 
 
 def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Enclosure, ...]:
@@ -272,20 +268,39 @@ def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Encl
     return tuple(found)
 
 
-def _crossing(context: PlanContext, feeds_too: bool = False) -> dict[str, tuple[int, int]]:
+def _faces_near(context: PlanContext, bounds: np.ndarray) -> list[tuple[int, int]]:
+    """The open faces within two cells of a box (2, 3), in metres."""
+    lattice, index = context.lattice, context.lattice.fractional(bounds)
+    return [
+        (axis, side)
+        for axis, side in product(range(3), (0, 1))
+        if lattice.kinds[axis][side] == "cpml"
+        and (lattice.cells[axis] - index[1, axis] if side else index[0, axis]) < 2
+    ]
+
+
+def _crossing(context: PlanContext) -> dict[str, tuple[int, int]]:
     """What passes through the surface and is no port's feed, with a face that it passes."""
-    lattice, found = context.lattice, {}
+    found = {}
     for label, bounds in (context.occupied | context.imposed).items():
-        index = lattice.fractional(bounds)
-        for axis, side in product(range(3), (0, 1)):
-            depth = lattice.cells[axis] - index[1, axis] if side else index[0, axis]
-            if (
-                lattice.kinds[axis][side] == "cpml"
-                and depth < 2
-                and (feeds_too or not _feeds(context, axis, side))
-            ):
-                found[label] = (axis, side)
+        faces = _faces_near(context, bounds)
+        for face in faces:
+            feeds = _feeds(context, *face)
+            if label in context.dielectrics:
+                # A substrate with no edge is no feed, however many lines leave on it.
+                endless = sum((axis, 0) in faces and (axis, 1) in faces for axis in range(3)) > 1
+                feeds = [s for s in feeds if not endless and _in_line(context, bounds, s)]
+            if not feeds:
+                found[label] = face
     return found
+
+
+def _in_line(context: PlanContext, bounds: np.ndarray, section: Section) -> bool:
+    """Whether a box (2, 3) in metres meets a guide's rectangle, as seen along the guide."""
+    lo, hi = context.lattice.span(bounds)
+    across = list(others(section.axis))
+    first = section.lo[across]
+    return bool(np.all((hi[across] >= first) & (lo[across] <= first + section.inside.shape[1:])))
 
 
 def _ground(context: PlanContext, label: str) -> tuple[int, tuple[int, int]] | None:

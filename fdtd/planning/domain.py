@@ -1,7 +1,6 @@
 """The box that is meshed."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -64,19 +63,17 @@ def find_domain(model: Model) -> np.ndarray:
 def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> CPML:
     """Of an open face. Waves from the middle of a long, narrow model graze its sides."""
     cell = float(np.diff(lines[axis])[-side])
+    if (axis, side) == (2, 0) and (ground := ground_plan(model)):
+        return ground.absorber(model_bounds(model), lines[2])
     if small_radius(model):
         return for_near_fields(cell, model.band[0])
     domain = np.array([[each[end] for each in lines] for end in (0, -1)])
     box = np.clip(model_bounds(model), *domain)
-    # A ground bends waves towards the normal, and they lose more in each cell of its absorber.
-    ground = ground_plan(model) if (axis, side) == (2, 0) else None
-    index = ground.index if ground and not ground.walled else 1.0
-    layer = for_grazing(
-        float(np.delete(np.ptp(box, axis=0), axis).max()) / index,
+    return for_grazing(
+        float(np.delete(np.ptp(box, axis=0), axis).max()),
         float(abs(domain[side, axis] - box[:, axis].mean())),
         cell,
     )
-    return replace(layer, strength=layer.strength / index)
 
 
 def _margins(model: Model, bounds: np.ndarray) -> np.ndarray:

@@ -11,11 +11,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from fdtd.boundaries.cpml import CPML, for_grazing
 from fdtd.boundaries.ground import Ground, Stratum
 from fdtd.conventions import C0
 from fdtd.errors import ModelError
+from fdtd.grid.lattice import GroundHeights
 from fdtd.grid.mesh import Mesh
-from fdtd.grid.mesher.rules import DEFAULT_CELLS_PER_WAVELENGTH
+from fdtd.grid.mesher.rules import BULK_CELL, DEFAULT_CELLS_PER_WAVELENGTH
 from fdtd.grid.requests import Line, Request, Size
 from fdtd.model.body import Body
 from fdtd.model.box import Box
@@ -34,6 +36,7 @@ from fdtd.postproc.fields.strata import Strata
 LEAST_INDEX, LEAST_CLEARANCE = 8.0, 5.0
 CELLS_IN_CLEARANCE = 2  # between an object and the ground, where its field is that concentrated
 DARK = 3.0  # nepers down from the nearest object: from there on, cells may grow
+_LOSSY = 0.05  # nepers a cell, or one a wavelength
 LEAST_CELLS = 8  # in a wavelength, under an interface; fewer are warned of
 
 
@@ -71,6 +74,16 @@ class GroundPlan:
         """The room beneath the `held` box, in metres, given that which empty space would need."""
         return 0.0 if self.walled else in_air / max(self.index, 1)
 
+    def absorber(self, bounds: np.ndarray, heights: np.ndarray) -> CPML:
+        """Under a model with these (2, 3) bounds, and these mesh lines along z, all in metres.
+
+        A ground bends waves towards the normal, and they lose more in each of its cells.
+        """
+        index, size = 1.0 if self.walled else self.index, float(np.ptp(bounds, axis=0)[:2].max())
+        distance = abs(float(bounds[:, 2].mean() - heights[0]))
+        layer = for_grazing(size / index, distance, float(heights[1] - heights[0]))
+        return replace(layer, strength=layer.strength / index)
+
     def check(self, domain: np.ndarray) -> None:
         """`domain` is its (2, 3) corners, in metres."""
         (bottom, top), slack = domain[:, 2], 1e-9 * np.ptp(domain[:, 2])
@@ -102,9 +115,11 @@ class GroundPlan:
         return [replace(_box(s, domain).bodies()[0], label=s.label) for s in self._bulk]
 
     @property
-    def bulk_heights(self) -> tuple[tuple[float, float], ...]:
-        """The bottom and top of each part of the `bulk`, in metres."""
-        return tuple((stratum.bottom, stratum.top) for stratum in self._bulk)
+    def heights(self) -> GroundHeights:
+        return GroundHeights(
+            tuple(stratum.top for stratum in self.strata if not stratum.material.is_metal),
+            tuple((stratum.bottom, stratum.top) for stratum in self._bulk),
+        )
 
     def requests(self, domain: np.ndarray) -> list[Request]:
         """`domain` is its (2, 3) corners, in metres."""
@@ -115,7 +130,7 @@ class GroundPlan:
         for stratum in self._bulk:
             found += self._downwards(stratum, domain[0, 2])
         size, label = self._cell / self._slowest_surface_wave(), "the Ground's surface waves"
-        return found + [Size(axis, *domain[:, axis], size, label) for axis in (0, 1)]
+        return found + [Size(a, domain[0, a], domain[1, a], size, label) for a in (0, 1)]
 
     def delay(self, domain: np.ndarray) -> float:
         """The seconds that dielectrics add to a crossing of the domain, whose corners are (2, 3).
@@ -190,20 +205,25 @@ class GroundPlan:
         return bool(contrast.min() >= LEAST_INDEX and clearance.min() >= LEAST_CLEARANCE)
 
     def _is_laminate(self, stratum: Stratum) -> bool:
-        """Only layers under a wavelength deep in all, with sheets or solids of metal on them."""
         return self._is_board and stratum.bottom > -np.inf and stratum.material != VACUUM
 
     @cached_property
     def _is_board(self) -> bool:
+        """Layers that carry waves, under a wavelength deep in all, with a metal shape on them."""
         *layers, last = self.ground.strata()
         cells = sum((layer.top - layer.bottom) / self._cell_in(layer) for layer in layers)
+        lossy = any(self._decay(layer) * self._cell_in(layer) > _LOSSY for layer in layers)
         reach = 1e-3 * self._cell
-        return cells < DEFAULT_CELLS_PER_WAVELENGTH and any(
-            shape.material.is_metal
-            and box[0, 2] <= self.ground.z + reach
-            and box[1, 2] >= last.top - reach
-            for _, shape, box in self._things
-            if shape and not isinstance(shape, Wire)
+        return (
+            cells < DEFAULT_CELLS_PER_WAVELENGTH
+            and not lossy
+            and any(
+                shape.material.is_metal
+                and box[0, 2] <= self.ground.z + reach
+                and box[1, 2] >= last.top - reach
+                for _, shape, box in self._things
+                if shape and not isinstance(shape, Wire)
+            )
         )
 
     def _decay(self, stratum: Stratum) -> float:
@@ -222,44 +242,45 @@ class GroundPlan:
         if (left := DARK - self._darkness(start)) <= 0:
             return []
         end = max(stratum.bottom, floor, start - left / decay if decay else floor)
-        size = self._cell_in(stratum)
+        # An object close by gives the ground most of its power, so the ground's impedance matters.
+        close = self._lowest - stratum.top < self._cell / 2
+        size = self._cell_in(stratum) * (BULK_CELL if close else 1)
         return [Size(2, end, stratum.top, size, f"the wavelength in {stratum.label}")]
 
     def _near_objects(self, stratum: Stratum) -> list[Request]:
-        """Cells that follow an object's field into a stratum, down to that of its own waves."""
-        finest, found = self._cell_in(stratum), list[Request]()
+        found: list[Request] = []
         for label, shape, box in self._things if stratum.material != VACUUM else []:
-            wire = isinstance(shape, Wire)
-            for ends in map(np.array, pairwise(shape.points)) if wire else [box]:  # type: ignore[union-attr]
-                lo, hi = np.sort(ends, axis=0)
-                apart = max(lo[2] - stratum.top, stratum.bottom - hi[2], 0)
-                size = max(finest, apart / CELLS_IN_CLEARANCE)
-                if size >= self._cell or (not finest and not (wire and apart > shape.radius)):  # type: ignore[union-attr]
-                    continue
-                way = (hi - lo) / (np.linalg.norm(hi - lo) or 1)
-                if not finest and way[2] > 0.4:
-                    continue
-                if wire:
-                    lo, hi = _near_part(ends, stratum, apart + 2 * size)
-                cause = f"the nearness of {label} to {stratum.label}"
-                # A wire that is clear of the ground has a field that is smooth along it.
-                smooth = wire and apart > finest / 4
-                found += [
-                    Size(axis, lo[axis], hi[axis], size, cause)
-                    for axis in (0, 1)
-                    if not (smooth and way[axis] > 0.9)
-                ]
-                if lo[2] > stratum.top:
-                    found.append(Size(2, stratum.top, lo[2], size, cause))
+            cause = f"the nearness of {label} to {stratum.label}"
+            if isinstance(shape, Wire):
+                for ends in pairwise(shape.points):
+                    found += self._near_wire(np.array(ends), shape.radius, stratum, cause)
+            elif not stratum.material.is_metal:  # which the mesher sees for itself
+                size = max(self._cell_in(stratum), _apart(box, stratum) / CELLS_IN_CLEARANCE)
+                found += _sizes(box, np.full(2, size), stratum, cause)
         return found
+
+    def _near_wire(
+        self, ends: np.ndarray, radius: float, stratum: Stratum, cause: str
+    ) -> list[Request]:
+        """Cells that follow the field of a straight piece, down to the stratum's own size."""
+        finest, apart = self._cell_in(stratum), _apart(ends, stratum)
+        way = abs(ends[1] - ends[0]) / np.linalg.norm(ends[1] - ends[0])
+        if stratum.material.is_metal and (apart <= radius or way[2] > 0.4):
+            return []
+        size = max(finest, apart / CELLS_IN_CLEARANCE)
+        # A wire that is clear of the ground has a field that is smoother along it.
+        sizes = np.where((way[:2] > 0.9) & (apart > finest / 4), 2 * size, size)
+        return _sizes(_near_part(ends, stratum, apart + 2 * size), sizes, stratum, cause)
 
     def _slowest_surface_wave(self) -> float:
         """Its wavenumber over that of the vacuum, at the top of the band; 1 if there is none."""
         top = self.model.band[1]
         layout = ground_layout(self.ground, self.model.band, np.array([top]))
         strata = Strata(2 * np.pi * top / C0 * layout.levels, layout.permittivity[0])
-        decays = [*strata.guided_decays(False), *strata.guided_decays(True)]
-        return float(np.sqrt(1 + np.array(decays, complex) ** 2).real.max(initial=1))
+        decays = np.array([*strata.guided_decays(False), *strata.guided_decays(True)], complex)
+        # One that has faded at the height of the objects is not launched.
+        clearance = 2 * np.pi * top / C0 * (self._lowest - self.ground.z)
+        return float(np.sqrt(1 + decays[decays.real * clearance < DARK] ** 2).real.max(initial=1))
 
 
 def _box(stratum: Stratum, domain: np.ndarray) -> Box:
@@ -267,6 +288,19 @@ def _box(stratum: Stratum, domain: np.ndarray) -> Box:
     (x0, y0, z0), (x1, y1, _) = domain.tolist()
     bottom = min(max(stratum.bottom, z0), stratum.top)
     return Box((x0, y0, bottom), (x1, y1, stratum.top), stratum.material)
+
+
+def _apart(points: np.ndarray, stratum: Stratum) -> float:
+    """The metres from a stratum to the box round some (n, 3) points."""
+    return float(max(points[:, 2].min() - stratum.top, stratum.bottom - points[:, 2].max(), 0))
+
+
+def _sizes(box: np.ndarray, sizes: np.ndarray, stratum: Stratum, cause: str) -> list[Request]:
+    """Along x and y over a (2, 3) box, and along z from it down to the stratum."""
+    found: list[Request] = [Size(a, box[0, a], box[1, a], sizes[a], cause) for a in (0, 1)]
+    if box[0, 2] > stratum.top:
+        found.append(Size(2, stratum.top, box[0, 2], sizes.min(), cause))
+    return found
 
 
 def _near_part(ends: np.ndarray, stratum: Stratum, reach: float) -> np.ndarray:

@@ -16,7 +16,7 @@ from fdtd.grid.coefficients.cells import Rasteriser
 from fdtd.grid.coefficients.media import Insert, MediaBuilder
 from fdtd.grid.coefficients.posts import is_resolved
 from fdtd.grid.coefficients.time_step import field_rate, time_step
-from fdtd.grid.lattice import Lattice, others
+from fdtd.grid.lattice import NO_GROUND, Lattice, others
 from fdtd.grid.mesh import AutoMesh
 from fdtd.grid.mesher.enclosures import Surround
 from fdtd.grid.mesher.fit import FittedMesh, fit_mesh
@@ -70,8 +70,10 @@ class Meshed:
         kinds = tuple((model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3))
         if self.ground and self.ground.walled:
             kinds = (*kinds[:2], ("pec", kinds[2][1]))
-        bulk = self.ground.bulk_heights if self.ground else ()
-        self.lattice = Lattice(self.fitted.lines, kinds, cancellation(model, self.fitted), bulk)
+        heights = self.ground.heights if self.ground else NO_GROUND
+        self.lattice = Lattice(
+            self.fitted.lines, kinds, cancellation(model, self.fitted), ground=heights
+        )
         self.rasteriser = self._rasteriser()
         self.guides: dict[int, Guide] = {}
         for n, (label, port) in enumerate(labelled(model.ports, "ports")):

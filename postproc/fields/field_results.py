@@ -9,6 +9,7 @@ from fdtd.errors import ModelError
 from fdtd.postproc.array_types import ComplexArray, FloatArray, RealNumber
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.fields import monitor_data, power
+from fdtd.postproc.fields.ground_balance import GroundBalance, ground_balance
 from fdtd.postproc.fields.monitor_data import (
     CurrentMap,
     FieldMap,
@@ -82,6 +83,41 @@ class FieldResults:
             if (offered := power.offered(phasors, frequency, factors)[0]) > 0:
                 references["incident_power"] = offered
         return far_field(chosen.enclosures, values, frequency[0], **references)
+
+    @overload
+    def ground_balance(
+        self,
+        f: RealNumber,
+        port: Port | None = 0,
+        weights: ArrayLike | None = None,
+        *,
+        monitor: Choice = None,
+    ) -> GroundBalance[float]: ...
+    @overload
+    def ground_balance(
+        self,
+        f: ArrayLike,
+        port: Port | None = 0,
+        weights: ArrayLike | None = None,
+        *,
+        monitor: Choice = None,
+    ) -> GroundBalance[FloatArray]: ...
+    def ground_balance(
+        self,
+        f: ArrayLike,
+        port: Port | None = 0,
+        weights: ArrayLike | None = None,
+        *,
+        monitor: Choice = None,
+    ) -> GroundBalance[float] | GroundBalance[FloatArray]:
+        """Over a `Ground`: the power that is accepted, radiated, in surface waves, and absorbed."""
+        frequency, factors = self._superposition(f, port, weights)
+        chosen = monitor_data.choose(self._phasors, layout.FarFieldLayout, monitor, frequency)
+        pairs = zip(frequency, factors, strict=True)
+        watts = np.reshape(
+            [ground_balance(self._phasors, chosen, *pair) for pair in pairs], (-1, 4)
+        )
+        return GroundBalance(*(shaped(column, f) for column in watts.T))
 
     def near_field(
         self,

@@ -38,7 +38,7 @@ def far_field(
 ) -> Pattern:
     """The pattern at `frequency` in hertz, from a monitor's (channels,) phasors in V/m and A/m."""
     if enclosures[0].ground:
-        return _GroundPattern(GroundRadiator(enclosures[0], phasors, frequency), **powers)
+        return GroundPattern(enclosures[0], phasors, frequency, **powers)
     live = surfaces.live_enclosures(enclosures, phasors)
     sides = [_EnclosurePattern(enclosure, phasors, frequency, **powers) for enclosure in live]
     return sides[0] if len(sides) == 1 else _TwoSidedPattern(sides, **powers)
@@ -71,13 +71,20 @@ class _EnclosurePattern(Pattern):
         return sphere.intensity_degree(2 * np.pi * self._radius_with_tubes / self.wavelength)
 
 
-class _GroundPattern(Pattern):
+class GroundPattern(Pattern):
     """Above a ground, and beneath it too if that is empty space."""
 
-    def __init__(self, field: GroundRadiator, **powers: Unpack[PowerReferences]) -> None:
+    def __init__(
+        self,
+        enclosure: Enclosure,
+        phasors: np.ndarray,
+        frequency: float,
+        **powers: Unpack[PowerReferences],
+    ) -> None:
+        self._radiator = field = GroundRadiator(enclosure, phasors, frequency)
         super().__init__(
             field,
-            field.frequency,
+            frequency,
             radius=field.radius,
             center=field.center,
             region=field.region,
@@ -90,6 +97,10 @@ class _GroundPattern(Pattern):
         halves = ((x, y, side) for side in ([z] if z else [1, -1]))
         degree = super()._degree
         return sum(self._power(sphere.horizon_rule(degree, half)) for half in halves)
+
+    @property
+    def surface_wave_power(self) -> float:
+        return self._radiator.surface_wave_power()
 
     @property
     def _degree(self) -> float:

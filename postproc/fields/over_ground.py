@@ -32,13 +32,11 @@ class GroundRadiator:
         own = [surfaces.equivalent_currents(patch, phasors) for patch in enclosure.patches]
         self._sheets = surfaces.with_images(own, enclosure.mirrors)
         x, y, _ = surfaces.region(enclosure).tolist()
-        self.frequency, self.region = frequency, (x, y, int(not self.strata.open_below))
+        self.region = x, y, int(not self.strata.open_below)
         lo, hi = surfaces.extent(self._sheets)
         self.center = np.append((lo + hi)[:2] / 2, ground.levels[0])
         self._half = (hi - lo)[:2] / 2
-        # Images lie as far beneath the surface as a wave takes to reach the layers and come back.
-        optical = np.sqrt(self.strata.permittivity[:-1]).real @ -np.diff(ground.levels)
-        height = max(hi[2] - self.center[2], self.center[2] - lo[2]) + 2 * optical
+        height = hi[2] - self.center[2] + 2 * self.strata.apparent_depth(k * lo[2]) / k
         self.radius = float(np.linalg.norm([*self._half, height]))
         self._for_sky = self._gathered(1.0)
 
@@ -72,7 +70,7 @@ class GroundRadiator:
                 plain, squared = self.strata.guided_norms(decay, magnetic)
                 carried = (u * squared).real / abs(u * plain**2)
                 power += k**2 / (8 * ETA0) * carried * np.mean(abs(reaction) ** 2)
-        return float(power)
+        return float(power) / 2 ** np.count_nonzero(self.region[:2])  # walls hide the rest
 
     def _guided_wave(self, decay: complex, magnetic: bool, z: np.ndarray) -> list[Profile]:
         return [self.strata.guided_wave(decay, magnetic, z)] * 2

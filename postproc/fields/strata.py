@@ -17,6 +17,7 @@ _GRAZING = 1e-7  # the least |q|: at 0 the waves up and down cannot be told apar
 _MOST_DECAY = 1.0  # nepers in a wavelength of its own; a wave that loses more is not guided
 _SAMPLES_A_RADIAN = 200
 _LOSS_STEPS = 8
+_OPAQUE = 6.0  # nepers, each way
 
 
 class Profile(NamedTuple):
@@ -39,6 +40,16 @@ class Strata:
     def upside_down(self) -> "Strata":
         """Of layers in empty space."""
         return Strata(-self.levels[::-1], np.append(self.permittivity[-2::-1], 1))
+
+    def apparent_depth(self, z: float) -> float:
+        """Of a source at that height: the depth in empty space that gives as fine a pattern.
+
+        Waves in a dense medium go almost straight down, whatever their angle above it.
+        """
+        thickness = -np.diff(np.maximum(np.append(self.levels, z), z))
+        decay = abs(np.sqrt(self.permittivity).imag)
+        seen = np.minimum(thickness, _OPAQUE / np.maximum(decay, 1e-300))
+        return float(seen @ np.maximum(abs(self.permittivity - 1), 1) ** -0.5)
 
     def plane_wave(self, cosine: np.ndarray, magnetic: bool, z: np.ndarray) -> Profile:
         """The waves that come down as ψ = exp(j z cos θ), with all that the ground returns.
@@ -82,9 +93,9 @@ class Strata:
         found: list[complex] = []
         for decay in self._with_losses(low + 0j, magnetic).tolist():
             u = np.sqrt(1 + decay**2)
-            bound = decay.real > 0 and np.sqrt(u**2 - self.permittivity[-1]).real > 0
             new = all(abs(decay - other) > 1e-8 for other in found)
-            if bound and new and 2 * np.pi * abs(u.imag) < _MOST_DECAY * u.real:
+            slow = decay.real > abs(decay.imag)  # unlike Zenneck's wave, which nothing launches
+            if slow and new and 2 * np.pi * abs(u.imag) < _MOST_DECAY * u.real:
                 found.append(decay)
         return found
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from fdtd.conventions import C0
 from fdtd.postproc.fields import monitor_data, power, surfaces, tubes
+from fdtd.postproc.fields.ground_balance import ground_balance
 from fdtd.postproc.fields.near_to_far import far_field
+from fdtd.postproc.fields.strata import PERFECT
 from fdtd.postproc.ports import network
 from fdtd.postproc.record.layout import FarFieldLayout
 from fdtd.postproc.record.phasors import Phasors, hertz
@@ -33,7 +35,7 @@ def findings(phasors: Phasors, convergence: Finding | None = None) -> list[Findi
     """`convergence` is for a result that was not stepped in one piece."""
     convergence = convergence or _convergence(phasors)
     others = [_balance(phasors), *_passivity(phasors)]
-    others += _outside_currents(phasors) + _neglected_radiation(phasors)
+    others += _outside_currents(phasors) + _neglected_radiation(phasors) + _ground(phasors)
     if convergence.warning:  # that explains the others, whose remedies would mislead
         others = [Finding(finding.statement) for finding in others]
     return [convergence, *others]
@@ -154,6 +156,36 @@ def _outside_currents(phasors: Phasors) -> list[Finding]:
         f"{statement} The pattern is that for an endless feed, but its lobes within 45° of the "
         "feed, the directivity and the efficiency depend on how the real one ends. Add a choke or "
         "a balun, or draw the whole feed."
+    )
+    return [Finding(statement, warning)]
+
+
+def _ground(phasors: Phasors) -> list[Finding]:
+    """For the first excitation, at the far field's frequency that is nearest the band's centre."""
+    monitors, layout = monitor_data.monitors_of(phasors, FarFieldLayout), phasors.layout
+    if not monitors or not (ground := monitors[0].enclosures[0].ground) or not phasors.excitations:
+        return []
+    recorded, row = _settled(phasors, monitors[0].frequencies), phasors.excitations[0]
+    f = recorded[[abs(recorded - np.mean(layout.band)).argmin()]]
+    if row is not None and not phasors.propagating(f)[0, row]:
+        return []
+    factors = phasors.superposition(f, row)
+    accepted, *parts = ground_balance(phasors, monitors[0], f[0], factors[0])
+    if accepted <= _LEAST_ACCEPTED * abs(power.offered(phasors, f, factors)[0]):
+        return []
+    radiated, guided, absorbed = np.divide(parts, accepted)
+    surface = f", {guided:.1%} goes into surface waves" if guided else ""
+    statement = (
+        f"Ground: at {hertz(f[0])}, {radiated:.1%} of the accepted power is radiated{surface}"
+    )
+    tight = layout.lossless and ground.permittivity[0, -1] in (1, PERFECT)
+    statement += "." if tight else f", and {absorbed:.1%} is absorbed."
+    if absorbed >= -_OUTSIDE_LIMIT and (not tight or absorbed <= _OUTSIDE_LIMIT):
+        return [Finding(statement)]
+    warning = (
+        f"At {hertz(f[0])}, the far field and the surface waves hold {abs(absorbed):.0%} "
+        f"{'more' if absorbed < 0 else 'less'} power than is accepted. Refine the mesh. The port "
+        "of an open line absorbs what meets its rectangle: use a LumpedPort or a coax_probe."
     )
     return [Finding(statement, warning)]
 
