@@ -12,6 +12,7 @@ from fdtd.validation import (
     ducts,
     filters,
     free_space,
+    ground,
     lines,
     long_runs,
     model_limits,
@@ -37,6 +38,7 @@ GROUPS = {
     "drawings": drawings.CASES,
     "boards": vias.CASES + costs.CASES + small_models.CASES,
     "wires": wires.CASES + ducts.CASES,
+    "ground": ground.CASES,
     "scenarios": scenarios.CASES,
     "model_limits": model_limits.CASES,
 }

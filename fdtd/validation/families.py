@@ -61,6 +61,8 @@ FAMILIES = (
     Family("Wires against NEC-2: resonance", "nec_*", "Resonance"),
     Family("Wires against NEC-2: resistance", "nec_*", "Resistance at*"),
     Family("Wires against NEC-2: gain", "nec_*", "Gain*"),
+    Family("Wires over real ground: impedance", "ground_*", "Impedance*"),
+    Family("Over grounds and substrates: gain", "ground_*|substrate_*", "Gain*"),
     Family("Fed probes in a guide: resonance", "probe_moments_*", "Resonance"),
     Family("Links along a duct, up to 100 m: S21", "link_moments_*", "S21"),
     Family("A horn against CST: directivity", "cst_horn", "Directivity at*"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fdtd import Comparison, GHz, Result
+from fdtd import PEC, VACUUM, Comparison, GHz, Result
 from fdtd.validation.case import BALANCE_POINTS
 
 BALANCE, RADIATED, WARNING = "Power out over power in", "Far field over power in", "Warning"
@@ -59,9 +59,13 @@ def _shares(result: Result) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     for port in layout.excitations if f.size else ():
         power = result.power_balance(f, port)
         if radiated.size:
-            patterns = result.far_field(radiated, port)
             yield BALANCE, f, power.leaving / power.accepted
-            yield RADIATED, radiated, np.array([each.efficiency for each in patterns])
+            if (ground := result.simulation.boundaries.ground) is None:
+                patterns = result.far_field(radiated, port)
+                yield RADIATED, radiated, np.array([each.efficiency for each in patterns])
+            elif ground.material in (PEC, VACUUM):  # any other keeps what enters it
+                split = result.ground_balance(radiated, port)
+                yield RADIATED, radiated, 1 - split.absorbed / split.accepted
         else:
             sent = result.source_power(f) if port is None else INCIDENT
             yield BALANCE, f, 1 - power.remainder / sent

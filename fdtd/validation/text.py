@@ -90,6 +90,10 @@ GROUPS = {
         "Thin wires against NEC-2, and fed probes in a duct against the method of moments. A "
         "link's allowed error is 4% of its peak, plus what 0.08% of the frequency does to it."
     ),
+    "ground": (
+        "Antennas over [real ground and on infinite substrates](ground.md). An impedance is judged "
+        "as a complex number, and a pattern down to 20 dB under its peak."
+    ),
     "scenarios": "The [built-in scenarios](scenarios.md) and variants, by their own comparisons.",
     "model_limits": "The rows behind the [limits of the models](#limits-of-the-models).",
 }
