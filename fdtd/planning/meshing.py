@@ -34,7 +34,7 @@ from fdtd.planning.domain import default_absorber, find_domain
 from fdtd.planning.drawing import Drawing, read_shapes
 from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components, gaps
-from fdtd.planning.small_models import size_requests, small_radius
+from fdtd.planning.small_models import model_bounds, size_requests, small_radius
 from fdtd.planning.vias import via_bodies
 from fdtd.planning.wire_requests import wire_requests
 from fdtd.planning.wiring import check_faces, find_wiring, solid_radius
@@ -72,7 +72,7 @@ class Meshed:
             kinds = (*kinds[:2], ("pec", kinds[2][1]))
         heights = self.ground.heights if self.ground else NO_GROUND
         self.lattice = Lattice(
-            self.fitted.lines, kinds, cancellation(model, self.fitted), ground=heights
+            self.fitted.lines, kinds, cancellation(model, self.fitted), model.conformal, heights
         )
         self.rasteriser = self._rasteriser()
         self.guides: dict[int, Guide] = {}
@@ -130,7 +130,12 @@ class Meshed:
             {model.boundaries.kind(a, s) for s in (0, 1)} <= {"pec", "pmc"} for a in range(3)
         )
         ports = tuple(p.bounds for p in model.ports if not p.gaps())
-        surround = Surround((x, y, z), ports, self.small_radius)
+        is_open = [[model.boundaries.kind(a, side) == "cpml" for a in range(3)] for side in (0, 1)]
+        if self.ground:  # it fills every margin but that above
+            is_open = [[False] * 3, [False, False, is_open[1][2]]]
+        bounds = self.ground.held(model_bounds(model)) if self.ground else model_bounds(model)
+        occupied = np.where(is_open, bounds, [[-np.inf], [np.inf]])
+        surround = Surround((x, y, z), ports, self.small_radius, _feeds(model), occupied)
         return fit_mesh(
             model.mesh, bodies, requests, domain, model.band, mirrors, periodic, surround
         )
@@ -268,6 +273,15 @@ class Meshed:
             if loose or (id(item) in self.loads and self.loads[id(item)].open_ends):
                 found.append(f"{label} does not touch metal at both ends. Check its start and end.")
         return found
+
+
+def _feeds(model: Model) -> np.ndarray | None:
+    """The corners (2, 3) round the ports, sources and wires; None if a source has no place."""
+    wires = [item for item in model.objects if isinstance(item, Wire)]
+    boxes = [item.bounds for item in (*model.ports, *model.sources, *wires)]
+    if not boxes or any(box is None or np.isnan(box).any() for box in boxes):
+        return None
+    return bounds_of(np.concatenate(boxes))
 
 
 def mesh_model(
