@@ -14,7 +14,7 @@ from fdtd.model.body import bounds_of
 from fdtd.model.description import AXES
 from fdtd.monitors.thinning import Thinning
 from fdtd.monitors.tubes import TubePlace, tube_places
-from fdtd.postproc.record.layout import Enclosure, Mirror, Patch, Tube
+from fdtd.postproc.record.layout import Enclosure, GroundLayout, Mirror, Patch, Tube
 from fdtd.sources.context import PlanContext
 from fdtd.sources.section import Section
 from fdtd.sources.stub import STUB_CELLS
@@ -52,11 +52,10 @@ class Surface:
         lattice, patches = self.lattice, []
         for slot, (u, v) in enumerate((others(axis), others(axis)[::-1])):
             cells, nodes = np.arange(lo[u], hi[u]), np.arange(lo[v], hi[v] + 1)
-            between = np.pad(lattice.width(v, nodes[:-1]), 1)
             place = {
                 axis: (lattice.node(axis, np.array([(hi if side else lo)[axis]])), np.ones(1)),
                 u: (lattice.centre(u, cells), lattice.width(u, cells)),
-                v: (lattice.node(v, nodes), (between[:-1] + between[1:]) / 2),
+                v: (lattice.node(v, nodes), lattice.dual_widths_within(v, lo[v], hi[v])),
             }
             stride = 1 if holes else self.stride
             coordinates, widths = zip(*(_strided(*place[a], stride) for a in range(3)), strict=True)
@@ -202,7 +201,7 @@ def leaving_patches(
     return patches, tuple(lines)
 
 
-def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Enclosure, ...]:
+def _mirrors(context: PlanContext, label: str) -> list[Mirror]:
     lattice, mirrors = context.lattice, []
     for axis, kinds in enumerate(lattice.kinds):
         if "cpml" not in kinds:
@@ -216,6 +215,40 @@ def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Encl
     for plane in context.stepped.planes:
         position = float(lattice.node(plane.axis, plane.node))
         mirrors.append(Mirror(plane.axis, position, plane.electric, 1, wall=False))
+    return mirrors
+
+
+def enclosure_in_ground(
+    surface: Surface, context: PlanContext, label: str, ground: GroundLayout
+) -> Enclosure:
+    """It ends on a backing, and passes beneath everything in any other ground."""
+    lattice, (lo, hi) = context.lattice, _outer_box(context)
+    if lattice.kinds[2][1] != "cpml":
+        raise ModelError(f"{label}: there is no far field over a Ground unless z_max is open.")
+    for name, (axis, side) in _crossing(context).items():
+        raise ModelError(
+            f"{label}: {name} comes within two cells of {face_name(axis, side)}, but only the "
+            "Ground and a port's open line may pass through the far-field surface. Make the object "
+            f"finite, or the domain larger along {AXES[axis]}."
+        )
+    reached = {face for box in context.occupied.values() for face in _faces_near(context, box)}
+    for guide in context.guides.values():
+        if guide.section.enclosed and guide.face in reached:
+            raise ModelError(
+                f"{label}: over a Ground, a shielded feed cannot run out through "
+                f"{face_name(*guide.face)}. End it at its port within the domain, lead it through "
+                "a metal backing, or use a LumpedPort."
+            )
+    if lattice.kinds[2][0] == "pec":
+        lo[2] = lattice.nearest(2, ground.levels[-1])
+    if hi[2] <= lattice.nearest(2, ground.levels[0]):
+        raise ModelError(f"{label}: the domain must reach two cells above the Ground. Enlarge it.")
+    mirrors = tuple(mirror for mirror in _mirrors(context, label) if mirror.axis != 2)
+    return Enclosure(_open_patches(surface, context, lo, hi), mirrors, ground=ground)
+
+
+def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Enclosure, ...]:
+    lattice, mirrors = context.lattice, _mirrors(context, label)
     lo, hi = _outer_box(context)
     ground = _ground(context, label)
     if ground is None:
@@ -234,20 +267,39 @@ def enclosures(surface: Surface, context: PlanContext, label: str) -> tuple[Encl
     return tuple(found)
 
 
+def _faces_near(context: PlanContext, bounds: np.ndarray) -> list[tuple[int, int]]:
+    """The open faces within two cells of a box (2, 3), in metres."""
+    lattice, index = context.lattice, context.lattice.fractional(bounds)
+    return [
+        (axis, side)
+        for axis, side in product(range(3), (0, 1))
+        if lattice.kinds[axis][side] == "cpml"
+        and (lattice.cells[axis] - index[1, axis] if side else index[0, axis]) < 2
+    ]
+
+
 def _crossing(context: PlanContext) -> dict[str, tuple[int, int]]:
     """What passes through the surface and is no port's feed, with a face that it passes."""
-    lattice, found = context.lattice, {}
+    found = {}
     for label, bounds in (context.occupied | context.imposed).items():
-        index = lattice.fractional(bounds)
-        for axis, side in product(range(3), (0, 1)):
-            depth = lattice.cells[axis] - index[1, axis] if side else index[0, axis]
-            if (
-                lattice.kinds[axis][side] == "cpml"
-                and depth < 2
-                and not _feeds(context, axis, side)
-            ):
-                found[label] = (axis, side)
+        faces = _faces_near(context, bounds)
+        for face in faces:
+            feeds = _feeds(context, *face)
+            if label in context.dielectrics:
+                # A substrate with no edge is no feed, however many lines leave on it.
+                endless = sum((axis, 0) in faces and (axis, 1) in faces for axis in range(3)) > 1
+                feeds = [s for s in feeds if not endless and _in_line(context, bounds, s)]
+            if not feeds:
+                found[label] = face
     return found
+
+
+def _in_line(context: PlanContext, bounds: np.ndarray, section: Section) -> bool:
+    """Whether a box (2, 3) in metres meets a guide's rectangle, as seen along the guide."""
+    lo, hi = context.lattice.span(bounds)
+    across = list(others(section.axis))
+    first = section.lo[across]
+    return bool(np.all((hi[across] >= first) & (lo[across] <= first + section.inside.shape[1:])))
 
 
 def _ground(context: PlanContext, label: str) -> tuple[int, tuple[int, int]] | None:
@@ -274,7 +326,8 @@ def _ground(context: PlanContext, label: str) -> tuple[int, tuple[int, int]] | N
     raise ModelError(
         f"{label}: {culprit} comes within two cells of {face_name(axis, side)}, so no surface in "
         "empty space can enclose the antenna. Only an infinite metal ground and a port's guide may "
-        f"pass. Make the object finite, or the domain larger along {AXES[axis]}."
+        f"pass. Make the object finite, or the domain larger along {AXES[axis]}. For an infinite "
+        "soil or substrate, use Boundaries(z_min=Ground(...))."
     )
 
 

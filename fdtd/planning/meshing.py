@@ -16,7 +16,7 @@ from fdtd.grid.coefficients.cells import Rasteriser
 from fdtd.grid.coefficients.media import Insert, MediaBuilder
 from fdtd.grid.coefficients.posts import is_resolved
 from fdtd.grid.coefficients.time_step import field_rate, time_step
-from fdtd.grid.lattice import Lattice, others
+from fdtd.grid.lattice import NO_GROUND, Lattice, others
 from fdtd.grid.mesh import AutoMesh
 from fdtd.grid.mesher.enclosures import Surround
 from fdtd.grid.mesher.fit import FittedMesh, fit_mesh
@@ -32,8 +32,9 @@ from fdtd.model.wire import Wire
 from fdtd.planning.dispersion import cancellation
 from fdtd.planning.domain import default_absorber, find_domain
 from fdtd.planning.drawing import Drawing, read_shapes
+from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components, gaps
-from fdtd.planning.small_models import size_requests, small_radius
+from fdtd.planning.small_models import model_bounds, size_requests, small_radius
 from fdtd.planning.vias import via_bodies
 from fdtd.planning.wire_requests import wire_requests
 from fdtd.planning.wiring import check_faces, find_wiring, solid_radius
@@ -64,9 +65,15 @@ class Meshed:
         self.mended: list[Difference] = []  # what the refinements took away
         self.accepted: list[str] = []  # warnings of the differences from the drawing that remain
         self.small_radius = small_radius(model)
+        self.ground = ground_plan(model)
         self.fitted = self._fit()
         kinds = tuple((model.boundaries.kind(a, 0), model.boundaries.kind(a, 1)) for a in range(3))
-        self.lattice = Lattice(self.fitted.lines, kinds, cancellation(model, self.fitted))
+        if self.ground and self.ground.walled:
+            kinds = (*kinds[:2], ("pec", kinds[2][1]))
+        heights = self.ground.heights if self.ground else NO_GROUND
+        self.lattice = Lattice(
+            self.fitted.lines, kinds, cancellation(model, self.fitted), model.conformal, heights
+        )
         self.rasteriser = self._rasteriser()
         self.guides: dict[int, Guide] = {}
         for n, (label, port) in enumerate(labelled(model.ports, "ports")):
@@ -93,8 +100,10 @@ class Meshed:
         solid = is_resolved(vias, lattice)
         named = [self.drawing.via_labels[n] for n in np.flatnonzero(solid)]
         bodies = self.fitted.bodies + via_bodies(vias.rows(solid), named, CIRCLE_SIDES)
-        scene = build_scene(bodies, lattice, more_materials=vias.materials)
-        refuse_lost_objects(bodies, scene, lattice, np.flatnonzero(self.fitted.coatings))
+        bulk = self.ground.bulk(lattice.bounds) if self.ground else []
+        unseen = np.flatnonzero(np.r_[np.ones(len(bulk)), self.fitted.coatings])
+        scene = build_scene(bulk + bodies, lattice, more_materials=vias.materials)
+        refuse_lost_objects(bulk + bodies, scene, lattice, unseen)
         vias = replace(vias, ends=np.where(along, self.fitted.snap(vias.ends), vias.ends))
         return Rasteriser(lattice, scene, model.band, model.conformal, vias.rows(~solid))
 
@@ -104,6 +113,7 @@ class Meshed:
         check_faces(model, self.wiring, domain)
         requests = [*wire_requests(model, self.wiring, domain), *self.refinements]
         requests += [*self.drawing.requests, *size_requests(self.small_radius, domain)]
+        requests += self.ground.requests(domain) if self.ground else []
         for label, item in components(model):
             own = item.mesh_requests(Domain(domain, model.boundaries, model.band))
             own += [
@@ -120,7 +130,12 @@ class Meshed:
             {model.boundaries.kind(a, s) for s in (0, 1)} <= {"pec", "pmc"} for a in range(3)
         )
         ports = tuple(p.bounds for p in model.ports if not p.gaps())
-        surround = Surround((x, y, z), ports, self.small_radius)
+        is_open = [[model.boundaries.kind(a, side) == "cpml" for a in range(3)] for side in (0, 1)]
+        if self.ground:  # it fills every margin but that above
+            is_open = [[False] * 3, [False, False, is_open[1][2]]]
+        bounds = self.ground.held(model_bounds(model)) if self.ground else model_bounds(model)
+        occupied = np.where(is_open, bounds, [[-np.inf], [np.inf]])
+        surround = Surround((x, y, z), ports, self.small_radius, _feeds(model), occupied)
         return fit_mesh(
             model.mesh, bodies, requests, domain, model.band, mirrors, periodic, surround
         )
@@ -223,8 +238,10 @@ class Meshed:
         Each is (2, 3) corners in metres.
         """
         points = defaultdict(list)
+        endless = {stratum.label for stratum in self.ground.strata} if self.ground else set()
         for body in self.fitted.flattened:
-            if body.material != VACUUM:
+            # A hollow in a ground scatters too.
+            if body.label not in endless and (body.material != VACUUM or self.ground):
                 points[body.label].append(body.bounds)
         for (label, _), filament in zip(self.wiring.owners, self.filaments, strict=True):
             points[label].append(filament.points)
@@ -241,6 +258,7 @@ class Meshed:
         found = [
             *self.accepted,
             *self.fitted.warnings,
+            *(self.ground.warnings(self.lattice.lines[2]) if self.ground else []),
             *filter(None, [resolution(self.model, self.lattice.lines).warning]),
         ]
         for (label, _), excess in zip(self.wiring.owners, self.wires.excess, strict=True):
@@ -255,6 +273,15 @@ class Meshed:
             if loose or (id(item) in self.loads and self.loads[id(item)].open_ends):
                 found.append(f"{label} does not touch metal at both ends. Check its start and end.")
         return found
+
+
+def _feeds(model: Model) -> np.ndarray | None:
+    """The corners (2, 3) round the ports, sources and wires; None if a source has no place."""
+    wires = [item for item in model.objects if isinstance(item, Wire)]
+    boxes = [item.bounds for item in (*model.ports, *model.sources, *wires)]
+    if not boxes or any(box is None or np.isnan(box).any() for box in boxes):
+        return None
+    return bounds_of(np.concatenate(boxes))
 
 
 def mesh_model(

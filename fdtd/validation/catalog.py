@@ -13,6 +13,7 @@ from fdtd.validation import (
     ducts,
     filters,
     free_space,
+    ground,
     lines,
     long_runs,
     model_limits,
@@ -39,6 +40,7 @@ GROUPS = {
     "boards": vias.CASES + costs.CASES + small_models.CASES,
     "wires": wires.CASES + ducts.CASES,
     "decks": decks.CASES,
+    "ground": ground.CASES,
     "scenarios": scenarios.CASES,
     "model_limits": model_limits.CASES,
 }

@@ -94,6 +94,10 @@ GROUPS = {
         "[NEC-2 decks](nec-decks.md), read as a user's are, against nec2c's results for the same "
         "files. The gain is that in the direction of the RP card."
     ),
+    "ground": (
+        "Antennas over [real ground and on infinite substrates](ground.md). An impedance is judged "
+        "as a complex number, and a pattern down to 20 dB under its peak."
+    ),
     "scenarios": "The [built-in scenarios](scenarios.md) and variants, by their own comparisons.",
     "model_limits": "The rows behind the [limits of the models](#limits-of-the-models).",
 }
