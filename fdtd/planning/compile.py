@@ -165,6 +165,8 @@ def _context(meshed: Meshed, pulse: Pulse, wavenumber: float | None) -> PlanCont
         guides=meshed.guides,
         gaps={id(gap): meshed.place_of(gap) for _, gap in gaps(meshed.model)},
         scan=scan_layout(meshed, signals, wavenumber),
+        dielectrics=frozenset(b.label for b in meshed.fitted.bodies if not b.material.is_metal),
+        ground=meshed.model.boundaries.ground,
     )
 
 
@@ -225,6 +227,8 @@ def _cutoffs(meshed: Meshed) -> np.ndarray:
 def _crossing_time(meshed: Meshed, in_vacuum: float) -> float:
     """Light is slow only over the extent of the dielectrics, and as far as it gets in them."""
     scene, band = meshed.rasteriser.scene, meshed.model.band
+    if meshed.ground and meshed.ground.heights.bulk:
+        return in_vacuum + meshed.ground.delay(meshed.lattice.bounds)
     corners = scene.part_bounds[~scene.part_is_metal & (scene.part_material > 0)].reshape(-1, 3)
     corners = np.clip(corners, *meshed.lattice.bounds)
     extent = float(np.linalg.norm(np.ptp(corners, axis=0))) if len(corners) else 0.0

@@ -12,6 +12,7 @@ from fdtd.conventions import C0
 from fdtd.errors import ModelError
 from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.model.description import AXES
+from fdtd.planning.ground import ground_plan
 from fdtd.planning.model import Model, components
 from fdtd.planning.small_models import MARGIN_RADII, model_bounds, small_radius
 from fdtd.sources.component import Margins
@@ -33,8 +34,14 @@ def find_domain(model: Model) -> np.ndarray:
     given = _given(model)
     if isinstance(model.mesh, Mesh):
         given = np.where(np.isnan(given), model.mesh.bounds, given)
-    bounds = model_bounds(model)
-    domain = np.where(np.isnan(given), bounds + _margins(model, bounds), given)
+    bounds, ground = model_bounds(model), ground_plan(model)
+    bounds = ground.held(bounds) if ground else bounds
+    margins = _margins(model, bounds)
+    if ground:
+        margins[0, 2] = -ground.margin(-margins[0, 2])
+    domain = np.where(np.isnan(given), bounds + margins, given)
+    if ground:
+        ground.check(domain)
     for axis in model.symmetry.planes:
         reach = (domain[:, axis] - model.symmetry.center[axis]) * [-1, 1]
         free = np.isnan(given[:, axis]) & (model.boundaries.kind(axis, 0) == "cpml")
@@ -65,6 +72,8 @@ def _given(model: Model) -> np.ndarray:
 def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side: int) -> Absorber:
     """Of an open face. Waves from the middle of a long, narrow model graze its sides."""
     cell = float(np.diff(lines[axis])[-side])
+    if (axis, side) == (2, 0) and (ground := ground_plan(model)):
+        return ground.absorber(model_bounds(model), lines[2])
     periods = [np.ptp(lines[a]) for a in range(3) if model.boundaries.kind(a, 0) == "periodic"]
     # In a wide cell of an array, some orders graze the face or decay slowly, even at broadside.
     if model._steering or (model.ports and max(periods, default=0) > C0 / model.band[1] / 2):
@@ -83,6 +92,7 @@ def default_absorber(model: Model, lines: Sequence[np.ndarray], axis: int, side:
     # A user who places a face, or its lines, may well look at the fields right beside it.
     automatic = isinstance(model.mesh, AutoMesh) and np.isnan(_given(model)[side, axis])
     is_clear = automatic and not guided and clear > CLEAR_WAVELENGTHS * C0 / model.band[0]
+    is_clear &= axis == 2 or not model.boundaries.ground  # which runs into the sides
     thin = thinnest(model.band, cell, (clear, distance), length) if is_clear else None
     return thin or for_grazing(length, distance, cell)
 

@@ -14,7 +14,7 @@ from fdtd.model.shape import Shape
 from fdtd.monitors import Monitor
 from fdtd.planning.scan_angles import Scan, Steering, check_members, checked_scan, steering
 from fdtd.planning.weights import checked_weights
-from fdtd.sources import LumpedElement
+from fdtd.sources import LumpedElement, PlaneWave
 from fdtd.sources.component import Component
 from fdtd.sources.gap import Lumped
 from fdtd.sources.port import Port
@@ -63,6 +63,7 @@ class Model(Description):
         self._check_frequencies()
         self._check_size()
         self._check_steering()
+        self._check_ground()
         for axis in self.symmetry.planes:
             low, high = (self.boundaries.kind(axis, side) for side in (0, 1))
             if low != high or low == "periodic":
@@ -87,6 +88,18 @@ class Model(Description):
                     "scan. Leave them out, and give them to the result's methods."
                 )
             self._set("weights", checked_weights(self.weights, self.ports, self.label))
+
+    def _check_ground(self) -> None:
+        if self.boundaries.ground is None:
+            return
+        if 2 in self.symmetry.planes:
+            raise self._refuse("a model on a Ground has no plane of symmetry normal to z.")
+        for label, item in components(self):
+            if isinstance(item, PlaneWave):
+                raise self._refuse(
+                    f"{label} cannot light a Ground, whose reflection it would lack. Drive the "
+                    "antenna's port instead: by reciprocity, its gain tells what it receives."
+                )
 
     def _check_band(self) -> None:
         if not np.iterable(self.band) or len(band := tuple(self.band)) != 2:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fdtd.postproc.network.feed import fed_phasors
 from fdtd.postproc.ports.weighted import WeightedPhasors
 from fdtd.postproc.record.phasors import Phasors, hertz
 from fdtd.postproc.record.recording import RunData
@@ -16,7 +17,7 @@ _POINTS = 101
 def phasors_of(data: RunData) -> Phasors:
     if data.layout.scan:
         return ScanPhasors(data)
-    return Phasors(data) if data.layout.weights is None else WeightedPhasors(data)
+    return fed_phasors(data) if data.layout.weights is None else WeightedPhasors(data)
 
 
 def array_findings(phasors: Phasors) -> list[Finding]:

@@ -71,6 +71,8 @@ class Result(PortResults, FieldResults, ErrorResults, ScanResults):
         importlib.import_module("fdtd._api")  # only classes that were imported can be rebuilt
         if '"@kind": "Duct' in self._data.model_json:
             importlib.import_module("fdtd.ducts")
+        if '"@kind": "FedSimulation"' in self._data.model_json:
+            importlib.import_module("fdtd.decks.simulation")
         simulation, estimate = (
             cast("Simulation", from_json(self._data.model_json)),
             self._data.estimate,
@@ -92,7 +94,7 @@ class Result(PortResults, FieldResults, ErrorResults, ScanResults):
     @property
     def layout(self) -> Layout:
         """What was recorded, with the mesh lines, the time step and the number of cells."""
-        return self._data.layout
+        return self._phasors.layout
 
     @property
     def band(self) -> tuple[float, float]:
@@ -119,7 +121,7 @@ class Result(PortResults, FieldResults, ErrorResults, ScanResults):
     def converged(self) -> bool:
         """Whether every excitation was run until its outputs had settled."""
         runs = self._data.recordings
-        complete = len(runs) >= len(self.layout.excitations)
+        complete = len(runs) >= len(self._data.layout.excitations)
         return complete and all(run.convergence.converged for run in runs)
 
     @overload
