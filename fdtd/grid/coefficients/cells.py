@@ -13,7 +13,7 @@ from fdtd.engine.problem import Terms
 from fdtd.grid.coefficients.averaging import average
 from fdtd.grid.coefficients.cut_edges import FREE, CutEdges, cut_edges
 from fdtd.grid.coefficients.cut_faces import CutFaces, cut_faces
-from fdtd.grid.coefficients.interfaces import Surfaces, interface_factors, slanted_surfaces
+from fdtd.grid.coefficients.interfaces import Surfaces, interface_correction, slanted_surfaces
 from fdtd.grid.coefficients.off_lines import off_line_boxes, parts_around
 from fdtd.grid.coefficients.posts import Posts, correct_posts, posts_in
 from fdtd.grid.coefficients.rims import Rims, correct_corners, correct_rims, find_rims
@@ -190,7 +190,7 @@ class Rasteriser:
     ) -> tuple[np.ndarray, np.ndarray, list[Terms]]:
         """ε∞ and μ as averaged, the same with slanted surfaces corrected, and the terms."""
         medium, terms = np.ones((6, *block.shape), np.float32), []
-        factors = []
+        corrected = []
         for component in range(6):
             axis, electric = component % 3, component < 3
             # Media mix as they are in the band, and not as they are at infinite frequency.
@@ -204,13 +204,16 @@ class Rasteriser:
             if np.all(value == 1) and not lossy:
                 continue
             mean, parts = self._average(block, component, value, lossy, edges)
-            if self._surfaces:
-                factors.append(
-                    (component, *interface_factors(block, self._surfaces, component, mean))
-                )
+            near = self._surfaces and interface_correction(block, self._surfaces, component, mean)
             for n, part in zip(lossy, parts, strict=True):
                 mean -= np.float32(value[n] - fastest[n]) * part
             mean = np.maximum(mean, 1, out=medium[component])
+            if near:
+                near.share_out(parts, value[lossy])
+                slow = np.sum((value - fastest)[lossy, None] * parts[:, *near.at], axis=0)
+                mean = mean.copy()
+                mean[near.at] = np.maximum(near.value - slow, 1)
+                corrected.append((component, near.at, mean[near.at]))
             for n, part in zip(lossy, parts, strict=True):
                 where = np.nonzero(part * value[n] > 1e-4)  # less is a ray that grazed the surface
                 ids = np.ravel_multi_index((component, *where), medium.shape)
@@ -218,9 +221,9 @@ class Rasteriser:
                     if weight[axis]:
                         share = part[where] / mean[where]
                         terms.append(Terms.of(ids, weight[axis] * share, *denominator))
-        sharpened = medium.copy() if factors else medium
-        for component, where, factor in factors:
-            sharpened[component][where] = np.maximum(medium[component][where] * factor, 1)
+        sharpened = medium.copy() if corrected else medium
+        for component, where, values in corrected:
+            sharpened[component][where] = values
         return medium, sharpened, terms
 
     def _average(

@@ -8,8 +8,8 @@ error is then of second order, and each edge still has only one coefficient.
 
 from fdtd.grid.coefficients.interfaces.corrections import (
     Surfaces,
-    interface_factors,
+    interface_correction,
     slanted_surfaces,
 )
 
-__all__ = ["Surfaces", "interface_factors", "slanted_surfaces"]
+__all__ = ["Surfaces", "interface_correction", "slanted_surfaces"]

@@ -31,6 +31,26 @@ class Surfaces(NamedTuple):
     metal: np.ndarray  # (n,) mask
 
 
+class Correction(NamedTuple):
+    """Of the elements near a surface. Arrays are (n,)."""
+
+    at: tuple[np.ndarray, np.ndarray, np.ndarray]  # their indices
+    value: np.ndarray  # the corrected ε or μ
+    gain: np.ndarray  # the part of the element that is given to the denser medium
+    between: np.ndarray  # a value that lies between those of the two media
+
+    def share_out(self, parts: np.ndarray, values: np.ndarray) -> None:
+        """Move the `gain` between the `parts` (media, ni, nj, nk) of media with these `values`.
+
+        A medium's loss must go where its ε goes. Otherwise an edge that is made air would keep the
+        loss tangent of the tissue beside it, in the far stronger field outside.
+        """
+        own, denser = parts[:, *self.at], values[:, None] > self.between
+        alike = np.where(denser, np.sum(own * denser, axis=0), np.sum(own * ~denser, axis=0))
+        change = np.where(denser, self.gain, -self.gain) * own / np.maximum(alike, 1e-30)
+        parts[:, *self.at] = np.maximum(own + change, 0)
+
+
 def slanted_surfaces(scene: Scene) -> Surfaces | None:
     """None if no dielectric has any."""
     metal, solid = scene.part_is_metal[scene.part], scene.part_kind[scene.part] == SOLID
@@ -40,13 +60,10 @@ def slanted_surfaces(scene: Scene) -> Surfaces | None:
     return Surfaces(scene.triangles[chosen], scene.normal[chosen], metal[chosen])
 
 
-def interface_factors(
+def interface_correction(
     block: Block, surfaces: Surfaces, component: int, mean: np.ndarray
-) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
-    """Indices of elements, and the factor (n,) on the ε or μ of each.
-
-    `mean` (ni, nj, nk) is the averaged value, and 0 in metal.
-    """
+) -> Correction:
+    """`mean` (ni, nj, nk) is the averaged value, and 0 in metal."""
     lattice, places, sizes = block.lattice, [], []
     for axis in range(3):
         index = block.indices(axis)
@@ -68,7 +85,9 @@ def interface_factors(
     own = mean[*index]
     misfit = abs(own - low * predicted) / (high - low)
     trust = np.clip((_UNTRUSTED - misfit) / (_UNTRUSTED - _TRUSTED), 0, 1)
-    return tuple(index), 1 + np.maximum(1 - low / own, 0) * trust * (factor - 1)
+    i, j, k = index
+    added = np.maximum(own - low, 0) * trust * (factor - 1)
+    return Correction((i, j, k), own + added, added / (high - low), np.sqrt(low * high))
 
 
 @lru_cache(maxsize=20000)
