@@ -58,7 +58,7 @@ class WireModel:
         self._terms: list[Terms] = []
         self._short: list[int] = []  # segments, as `paced` takes them
         self._earthed: list[int] = []
-        self._filament_of: dict[int, int] = {}  # by segment
+        self.filament_of: dict[int, int] = {}  # by segment
         self._shared: dict[tuple[float, ...], int] = {}
         self._thickness = np.zeros((2, len(filaments)))
         self.gaps: dict[int, Gap] = defaultdict(Gap)
@@ -128,7 +128,7 @@ class WireModel:
         pull = abs(weight) * np.bincount(which, abs(weight))[which] * np.where(knot < 0, inverse, 1)
         short, earthed = (np.isin(np.arange(len(mass)), n) for n in (self._short, self._earthed))
         links = Couplings(segment, knot, pull)
-        filament = self._filament_of[fastest(links, mass, short, self._field_rate)]
+        filament = self.filament_of[fastest(links, mass, short, self._field_rate)]
         return *paced(links, mass, short, earthed, self._field_rate), filament
 
     def _lengths(self, chains: list[Chain]) -> np.ndarray:
@@ -178,7 +178,7 @@ class WireModel:
         currents = np.array([self._new(cell, True) for cell in segments.cells])
         stretch = self._absorbed(currents, segments.path.at(segments.bounds[:-1] + length / 2))
         self._mass[currents[0] :] = (kept * line.inductance * stretch).tolist()
-        self._filament_of.update(zip(currents.tolist(), line.filament.tolist(), strict=True))
+        self.filament_of.update(zip(currents.tolist(), line.filament.tolist(), strict=True))
         cells_long = segments.cells_long()
         stubby = cells_long.sum() < 1
         self._short += currents[stubby | (cells_long < 0.99 * SHORTEST_MOVED)].tolist()
