@@ -1,4 +1,4 @@
-"""Common metals and substrates, such as `materials.FR4`. docs/materials.md gives the sources.
+"""Metals, substrates and tissues, such as `materials.FR4`. docs/materials.md gives the sources.
 
 A run gives a substrate its listed permittivity at the centre of the band, whatever that is.
 `at_frequency` first moves it from the frequency at which its maker states it.
@@ -13,6 +13,7 @@ from fdtd.conventions import GHz
 from fdtd.errors import ModelError
 from fdtd.model.description import number
 from fdtd.model.materials import Dielectric, Metal
+from fdtd.model.tissues import tissue as tissue
 
 COPPER = Metal(1 / 1.68e-8, name="copper")
 GOLD = Metal(1 / 2.44e-8, name="gold")

@@ -16,6 +16,7 @@ from fdtd.model.relaxation import Band, band_samples, constant_loss_tangent, inv
 
 NOTABLE_PERMITTIVITY_SHIFT = 0.005
 ROUGHEST = 1e-3  # m; the factor levels off, so a wrong unit would otherwise go unseen
+LEAST_DENSITY = 25  # kg/m³; any density in g/cm³ is less
 SurfaceTerms = tuple[tuple[float, float, float, float], ...]
 
 
@@ -90,7 +91,8 @@ class Dielectric(Material):
 
     Permittivity and permeability are relative, and conductivity is in S/m. Each may be three
     numbers, along the model's x, y and z. With a loss tangent, the permittivity is the one at the
-    centre of the band. Conductivity and poles add to it.
+    centre of the band. Conductivity and poles add to it. With a `density`, in kg/m³, it is tissue
+    to a SAR monitor.
     """
 
     permittivity: PerAxis
@@ -99,6 +101,7 @@ class Dielectric(Material):
     permeability: PerAxis = 1.0
     _: KW_ONLY
     poles: tuple[Pole, ...] = ()
+    density: float | None = None
     name: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -113,6 +116,13 @@ class Dielectric(Material):
         if not isinstance(poles, list | tuple) or not all(isinstance(p, Pole) for p in poles):
             raise self._refuse(f"poles must be a list of Debye, Drude or Lorentz, not {poles!r}.")
         self._set("poles", tuple(poles))
+        if self.density is not None:
+            self._check_number("density")
+            if self.density < LEAST_DENSITY:
+                raise self._refuse(
+                    f"a density of {self.density:g} kg/m³ is that of no tissue. Water has 1000. "
+                    "Leave it out for a material that is not tissue."
+                )
 
     def response(self, band: Band) -> Response:
         permittivity, terms = self._with_loss_tangent((float(band[0]), float(band[1])))
