@@ -1,5 +1,6 @@
 """The meshed model, as ports, sources and monitors see it when they place themselves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.grid.wires.circuit import Gap
 from fdtd.sources.edge_load import EdgeLoad
 from fdtd.sources.guide import Guide
+from fdtd.sources.lossy_parts import LossyParts
 from fdtd.sources.pulse import Pulse
 
 
@@ -41,6 +43,7 @@ class PlanContext:
     metal: frozenset[str]  # the labels of the metal shapes
     guides: dict[int, Guide]  # by the number of their port
     gaps: dict[int, Gap | EdgeLoad]  # where each lumped load was put, by its `id`
+    lossy_parts: Callable[[], LossyParts]  # found only if a monitor asks
 
     @property
     def lattice(self) -> Lattice:

@@ -12,7 +12,7 @@ from fdtd.errors import ModelError
 from fdtd.grid.mesh import AutoMesh, Mesh
 from fdtd.grid.mesher.rules import DEFAULT_CELLS_PER_WAVELENGTH
 from fdtd.model.shape import Shape
-from fdtd.monitors import FarField, Flux, Probe
+from fdtd.monitors import SAR, FarField, Flux, Losses, Probe
 from fdtd.planning.domain import MARGIN_CELLS, default_absorber
 from fdtd.planning.meshing import Meshed
 from fdtd.planning.model import Model, members
@@ -39,7 +39,8 @@ class NoCompanion(Exception):
 
 def find_companion(model: Model, layout: Layout) -> Companion:
     """`layout` is that of the model's own run."""
-    monitors = [each for each in model.monitors if isinstance(each, FarField | Flux | Probe)]
+    compared = FarField | Flux | Probe | Losses | SAR
+    monitors = [each for each in model.monitors if isinstance(each, compared)]
     model, box = replace(model, monitors=tuple(monitors)), _model_box(model, layout)
     # Round a small model most cells are margin and absorber, which must then be thinner.
     usual = CPML().cells

@@ -24,6 +24,11 @@ class PlacedMonitor(NamedTuple):
 class Monitor(Component, ABC):
     """Something to record besides the ports."""
 
+    @property
+    def balance_frequencies(self) -> np.ndarray:
+        """The (n,) hertz at which it needs the power that leaves the model."""
+        return np.zeros(0)
+
     def field_points(self, lattice: Lattice) -> int:
         """At how many points it keeps E and H, so that too many are refused before planning."""
         return 0

@@ -15,25 +15,28 @@ LARGE_GRID = 2e6  # cells, from which the power balance is sampled more sparsely
 
 
 def record_balance(
-    meshed: Meshed, context: PlanContext, cutoffs: np.ndarray
+    meshed: Meshed, context: PlanContext, cutoffs: np.ndarray, unasked: bool = True
 ) -> PlacedMonitor | None:
-    """The power that leaves, at a frequency near the band's centre that is clear of cutoffs.
+    """The power that leaves, at the frequencies at which monitors need it.
 
-    `cutoffs` is (n,), in Hz.
+    If `unasked`, also at one near the band's centre that is clear of the `cutoffs`, (n,) in Hz.
     """
+    asked = np.concatenate([[], *(each.balance_frequencies for each in meshed.model.monitors)])
+    if meshed.small_radius or not (unasked or len(asked)):
+        return None
     lattice, is_open = meshed.lattice, np.transpose(meshed.lattice.kinds) == "cpml"
     for filament in meshed.filaments:
         lowest, highest = bounds_of(filament.points)
         if np.any(is_open & [lowest <= lattice.bounds[0], highest >= lattice.bounds[1]]):
             return None  # a wire that leaves takes power with it that the grid does not see
-    large = lattice.cells.prod() > LARGE_GRID
+    large = lattice.cells.prod() > LARGE_GRID and not len(asked)
     surface, (lo, hi) = Surface(lattice, 3 if large else 1), meshed.model.band
     patches, feeding = leaving_patches(surface, context)
     choices = (lo + hi) / 2 + (hi - lo) * np.array(
         [0, *(np.arange(1, 21) * (-1) ** np.arange(20))]
     ) / 50
     clearance = np.min(abs(choices[:, None] / cutoffs - 1), axis=1, initial=0.05)
-    frequency = choices[[np.argmax(clearance)]]
+    frequency = np.union1d(asked, choices[[np.argmax(clearance)]] if unasked else [])
     flux = layout.FluxLayout("", frequency, patches, 1 / meshed.stepped.share, True, feeding)
     return PlacedMonitor(flux, surface.stencils) if patches else None
 

@@ -6,9 +6,17 @@ import numpy as np
 
 from fdtd.errors import ModelError
 from fdtd.postproc.record import layout
+from fdtd.postproc.record.absorption import LossLayout, SarLayout
 from fdtd.postproc.record.phasors import ROUNDING, Phasors, hertz, pick
 
-Spectral = layout.FarFieldLayout | layout.FluxLayout | layout.FieldLayout | layout.CurrentLayout
+Spectral = (
+    layout.FarFieldLayout
+    | layout.FluxLayout
+    | layout.FieldLayout
+    | layout.CurrentLayout
+    | LossLayout
+    | SarLayout
+)
 Kind = TypeVar("Kind", bound=layout.MonitorLayout)
 SpectralKind = TypeVar("SpectralKind", bound=Spectral)
 Watts = TypeVar("Watts")  # a float, or an array shaped like the frequencies
@@ -19,6 +27,8 @@ _NAMES = {
     layout.FieldLayout: "field monitor",
     layout.CurrentLayout: "surface current monitor",
     layout.MovieLayout: "movie",
+    LossLayout: "Losses monitor",
+    SarLayout: "SAR monitor",
 }
 
 

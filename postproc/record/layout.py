@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdtd.postproc.record.absorption import LossLayout, SarLayout
 from fdtd.postproc.record.terminals import Table, Terminal
 
 
@@ -156,7 +157,9 @@ class MovieLayout:
     coordinates: tuple[np.ndarray, np.ndarray, np.ndarray]  # (nx,), (ny,), (nz,) in metres
 
 
-MonitorLayout = FarFieldLayout | FluxLayout | FieldLayout | CurrentLayout | MovieLayout
+MonitorLayout = (
+    FarFieldLayout | FluxLayout | FieldLayout | CurrentLayout | MovieLayout | LossLayout | SarLayout
+)
 
 
 @dataclass(frozen=True, eq=False)

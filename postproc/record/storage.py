@@ -1,7 +1,7 @@
 """The result file. docs/results.md describes it."""
 
 from fdtd.files.hdf5 import Format
-from fdtd.postproc.record import layout, network, recording, terminals
+from fdtd.postproc.record import absorption, layout, network, recording, terminals
 from fdtd.postproc.signals import tail
 
 RESULT_FORMAT = Format[recording.RunData](
@@ -18,7 +18,7 @@ RESULT_FORMAT = Format[recording.RunData](
         tail.TaperedTail,
         *(
             member
-            for module in (layout, network, terminals)
+            for module in (absorption, layout, network, terminals)
             for member in vars(module).values()
             if isinstance(member, type) and member.__module__ == module.__name__
         ),

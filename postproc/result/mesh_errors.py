@@ -26,6 +26,7 @@ LEAST_S = 5e-4  # what the absorbers reflect
 _LEAST_POWER = 0.004  # relative; what the far-field surface and the absorbers leave
 _LEAST_DB = 10 * np.log10(1 + 2 * _LEAST_POWER)
 _OF_MONITORS = "far_field", "near_field", "fields", "flux", "surface_currents", "power_balance"
+_OF_ABSORPTION = "losses", "sar"
 _WIDEST_SHIFT = 0.04  # between the two meshes' frequencies
 _POINTS, _MOST_VALUES = 401, 2e6
 
@@ -179,7 +180,9 @@ class MeshErrors:
             own._data, layout=replace(layout, dt=layout.dt * (1 + self._shared)), estimate=None
         )
         moved = type(own)(data)
-        for name in _OF_MONITORS:  # they hold only the frequencies that were recorded
+        for name in (
+            _OF_MONITORS + _OF_ABSORPTION
+        ):  # they hold only the frequencies that were recorded
             setattr(moved, name, getattr(own, name))
         return moved
 

@@ -16,7 +16,7 @@ from fdtd.errors import ModelError
 from fdtd.files.json_value import JsonValue
 from fdtd.postproc.array_types import ComplexArray, FloatArray, RealNumber
 from fdtd.postproc.fields import monitor_data, power
-from fdtd.postproc.fields.field_results import FieldResults
+from fdtd.postproc.fields.absorption_results import AbsorptionResults
 from fdtd.postproc.fields.monitor_data import PowerBalance
 from fdtd.postproc.ports import resonances
 from fdtd.postproc.ports.port_results import PortResults
@@ -26,7 +26,7 @@ from fdtd.postproc.record.recording import RunData, RunInfo
 from fdtd.postproc.record.references import with_complex_references
 from fdtd.postproc.record.storage import RESULT_FORMAT
 from fdtd.postproc.record.waves import input_impedance
-from fdtd.postproc.result import diagnosis, mesh_verdict
+from fdtd.postproc.result import absorption_checks, diagnosis, mesh_verdict
 from fdtd.postproc.result.error_results import ErrorResults
 from fdtd.postproc.result.mesh_errors import MeshErrors
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from fdtd.simulation import Simulation
 
 
-class Result(PortResults, FieldResults, ErrorResults):
+class Result(PortResults, AbsorptionResults, ErrorResults):
     """What `Simulation.run` and `fdtd.load` return.
 
     `f` is a frequency in hertz or an array of them, whose shape leads that of the answer. Ports,
@@ -245,7 +245,8 @@ class Result(PortResults, FieldResults, ErrorResults):
     @cached_property
     def _findings(self) -> list[diagnosis.Finding]:
         mesh = mesh_verdict.finding(self._data.estimate, self._mesh_figures)
-        return [*diagnosis.findings(self._phasors), mesh]
+        losses = absorption_checks.loss_findings(self._phasors)
+        return [*diagnosis.findings(self._phasors), *losses, mesh]
 
     @cached_property
     def _mesh_errors(self) -> MeshErrors | None:
@@ -256,7 +257,10 @@ class Result(PortResults, FieldResults, ErrorResults):
 
     @cached_property
     def _mesh_figures(self) -> list[mesh_verdict.Figure]:
-        return mesh_verdict.figures(self._mesh_errors) if self._mesh_errors else []
+        errors = self._mesh_errors
+        return (
+            mesh_verdict.figures(errors) + absorption_checks.sar_figures(errors) if errors else []
+        )
 
     @cached_property
     def _resonances(self) -> tuple[np.ndarray, np.ndarray]:

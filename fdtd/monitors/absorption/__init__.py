@@ -1,0 +1,1 @@
+"""Finds the unknowns that lose power, how much each loses, and in which object."""

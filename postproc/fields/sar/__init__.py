@@ -1,0 +1,1 @@
+"""From the power that tissue absorbs to its SAR: in each cell, and over cubes of a given mass."""
