@@ -11,6 +11,7 @@ from fdtd.model.materials import PEC, Dielectric
 from fdtd.planning import symmetry
 from fdtd.planning.changes import mesh_changes
 from fdtd.planning.limits import FIELD_SAMPLE_BYTES, check_memory, check_steps
+from fdtd.planning.lossy_parts import lossy_parts
 from fdtd.planning.meshing import Meshed
 from fdtd.planning.model import components, gaps
 from fdtd.planning.recording import record_balance, sentinels
@@ -70,7 +71,7 @@ def compile_plan(
     cutoffs = np.zeros(0) if jointed else _cutoffs(meshed)
     counted = any(item.replaces_power_balance for _, item in components(model))
     counted |= meshed.small_radius > 0  # nothing leaves it, so its ports tell the whole balance
-    if balance and not counted and (leaving := record_balance(meshed, context, cutoffs)):
+    if leaving := record_balance(meshed, context, cutoffs, unasked=balance and not counted):
         placed.append(leaving)
     monitors = [(meaning, own) for meaning, own in placed if not isinstance(meaning, ProbeLayout)]
     layout = Layout(
@@ -140,6 +141,7 @@ def _context(meshed: Meshed, pulse: Pulse) -> PlanContext:
         metal=frozenset(body.label for body in meshed.fitted.bodies if body.material.is_metal),
         guides=meshed.guides,
         gaps={id(gap): meshed.place_of(gap) for _, gap in gaps(meshed.model)},
+        lossy_parts=lambda: lossy_parts(meshed),
     )
 
 
