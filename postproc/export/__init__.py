@@ -1,5 +1,6 @@
 """Results as files for ParaView, and patterns as CSV. Lengths are in metres."""
 
+from fdtd.postproc.export.absorption import write_losses, write_sar
 from fdtd.postproc.export.everything import export_all
 from fdtd.postproc.export.paraview import (
     write_fields,
@@ -14,8 +15,10 @@ __all__ = [
     "export_all",
     "write_fields",
     "write_geometry",
+    "write_losses",
     "write_movie",
     "write_pattern",
     "write_pattern_csv",
+    "write_sar",
     "write_surface_currents",
 ]

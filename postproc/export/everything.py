@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from fdtd.errors import ModelError
 from fdtd.postproc.display.selection import above_cutoff, first_port, monitors
 from fdtd.postproc.export import paraview, vtk_xml
+from fdtd.postproc.export.absorption import write_absorption
 from fdtd.postproc.export.tables import write_pattern_csv
 from fdtd.postproc.far_field.levels import direction_grid
 from fdtd.postproc.record import layout
@@ -56,6 +57,7 @@ def export_all(
             for f in above_cutoff(result, recorded, port):
                 path = folder / name.format(number, _tag(f))
                 written.append(write(result, path, f, monitor=number, port=port))
+    written += write_absorption(result, folder, port)
     for number in range(len(monitors(result, layout.MovieLayout))):
         path = folder / f"movie_{number}.pvd"
         written.append(paraview.write_movie(result, path, monitor=number, port=port))
