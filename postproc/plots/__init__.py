@@ -3,6 +3,7 @@
 Without `ax` a plot opens a pyplot figure, for `plt.show()` or a notebook to display.
 """
 
+from fdtd.postproc.plots.absorption import losses, sar
 from fdtd.postproc.plots.currents import surface_currents
 from fdtd.postproc.plots.ducts import mode_powers
 from fdtd.postproc.plots.far_field_sweeps import axial_ratio, gain
@@ -23,11 +24,13 @@ __all__ = [
     "geometry",
     "impedance",
     "impulse_response",
+    "losses",
     "mode_powers",
     "pattern_3d",
     "polar_pattern",
     "probe_signal",
     "s_parameters",
+    "sar",
     "save_all",
     "smith",
     "surface_currents",

@@ -22,7 +22,7 @@ from fdtd.postproc.far_field.levels import beam_is_on_axis, principal_planes, qu
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.measured import MeasuredCut, Measurements
 from fdtd.postproc.measured.touchstone import comparable
-from fdtd.postproc.plots import ducts, far_field_sweeps, fields, ports, theory
+from fdtd.postproc.plots import absorption, ducts, far_field_sweeps, fields, ports, theory
 from fdtd.postproc.plots.currents import surface_currents
 from fdtd.postproc.plots.model_view import geometry
 from fdtd.postproc.plots.patterns import pattern_3d, polar_pattern
@@ -66,6 +66,7 @@ def charts(
         *_of_ports(shown_result, measured.networks),
         *_of_far_field(shown_result, measured.cuts),
         *_of_monitors(shown_result),
+        *(Chart("Fields", *each) for each in absorption.charts(result, shown_result.port)),
     ]
     for number, each in enumerate((c for c in comparisons if np.size(c.x) > 1), 1):
         words = re.sub("[^a-z0-9]+", "_", each.name.lower())[:40].strip("_")

@@ -16,6 +16,7 @@ from fdtd.postproc.display.selection import ShownResult
 from fdtd.postproc.display.units import with_unit
 from fdtd.postproc.plots.gallery import pictures
 from fdtd.postproc.report import markup
+from fdtd.postproc.report.absorption import absorption_section
 from fdtd.postproc.report.key_figures import key_figures
 from fdtd.postproc.report.model_summary import members_html, meshing_facts, model_facts
 from fdtd.postproc.report.trust import checks
@@ -82,6 +83,7 @@ def write_report(
     sections = {
         "Key figures": _grid(markup.facts(figures) + images["Model"]),
         "Whether to trust the run": markup.warning_list(warnings) + markup.facts(rows) + note,
+        "Where the power goes": absorption_section(shown_result),
         "Comparisons": _comparisons(comparisons) + _grid(images.get("Comparisons", "")),
         **{name: _grid(images.get(name, "")) for name in ("Ports", "Far field", "Fields")},
         "Model": markup.facts(_model(result)) + members_html(result.simulation),
