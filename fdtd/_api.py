@@ -46,7 +46,17 @@ from fdtd.model.shapes import (
     TriangleMesh,
     Wire,
 )
-from fdtd.monitors import FarField, FieldPlane, FieldVolume, Flux, Movie, Probe, SurfaceCurrent
+from fdtd.monitors import (
+    SAR,
+    FarField,
+    FieldPlane,
+    FieldVolume,
+    Flux,
+    Losses,
+    Movie,
+    Probe,
+    SurfaceCurrent,
+)
 from fdtd.postproc.comparison import Comparison
 from fdtd.postproc.far_field.pattern import Pattern
 from fdtd.postproc.result import Result, load
@@ -87,6 +97,7 @@ __all__ = [
     "ETA0",
     "MU0",
     "PEC",
+    "SAR",
     "VACUUM",
     "AccuracyWarning",
     "ApertureField",
@@ -110,6 +121,7 @@ __all__ = [
     "GHz",
     "LineCurrent",
     "Lorentz",
+    "Losses",
     "LumpedElement",
     "LumpedPort",
     "MHz",

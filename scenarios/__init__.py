@@ -16,5 +16,6 @@ _GROUPS = {
         "dipole monopole dipole_over_ground folded_dipole sleeve_dipole trap_dipole coax_dipole "
         "discone turnstile loop friis_link"
     ),
+    "Exposure": "dipole_phantom",
     "Arrays": "yagi phased_array chebyshev_array planar_array circular_array",
 }

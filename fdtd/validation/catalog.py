@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fdtd import ModelError
 from fdtd.studies.parameters import suggestion
 from fdtd.validation import (
+    absorption,
     cavities,
     cavity_family,
     costs,
@@ -30,6 +31,7 @@ GROUPS = {
     "free_space": free_space.CASES,
     "cavities": cavities.CASES + cavity_family.CASES,
     "dielectrics": resonators.CASES + spheres.CASES,
+    "absorption": absorption.CASES,
     "lines": lines.CASES,
     "filters": filters.CASES,
     "long_runs": long_runs.CASES,

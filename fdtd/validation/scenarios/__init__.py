@@ -6,10 +6,11 @@ import fdtd
 from fdtd import Comparison
 from fdtd.studies import catalog
 from fdtd.validation.case import Case, Solver
-from fdtd.validation.scenarios import apertures, ducts, guides, printed, wires
+from fdtd.validation.scenarios import apertures, ducts, exposure, guides, printed, wires
 from fdtd.validation.scenarios.trials import Parameters
 
 TRIALS = ducts.TRIALS | guides.TRIALS | apertures.TRIALS | printed.TRIALS | wires.TRIALS
+TRIALS |= exposure.TRIALS
 
 
 def scenario_rows(solve: Solver, name: str, **parameters: object) -> list[Comparison]:
