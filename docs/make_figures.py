@@ -315,9 +315,16 @@ def duct_network() -> Figure:
     return figure
 
 
+def sar() -> Figure:
+    result = fdtd.scenario("dipole_phantom").build().run(estimate_error=False)
+    figure, ax = plt.subplots(figsize=(7, 4.4))
+    plots.sar(result, ax=ax)
+    return figure
+
+
 FIGURES = [horn, dipole_mesh, dipole_results, dipole_theory, shapes, mesh, port, loss_tangent]
 FIGURES += [array_pattern, monopole_plots, convergence, board_layer, board_s11, mesh_error]
-FIGURES += [duct_network]
+FIGURES += [duct_network, sar]
 
 
 def save(figure: Figure, path: Path) -> None:
