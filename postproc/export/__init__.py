@@ -1,5 +1,6 @@
 """Results as files for ParaView, and patterns for other programs. Lengths are in metres."""
 
+from fdtd.postproc.export.absorption import write_losses, write_sar
 from fdtd.postproc.export.everything import export_all
 from fdtd.postproc.export.paraview import (
     write_fields,
@@ -19,10 +20,12 @@ __all__ = [
     "write_ffs",
     "write_fields",
     "write_geometry",
+    "write_losses",
     "write_movie",
     "write_msi",
     "write_pattern",
     "write_pattern_csv",
+    "write_sar",
     "write_sionna",
     "write_surface_currents",
 ]
