@@ -12,6 +12,7 @@ from fdtd.postproc.record.storage import RESULT_FORMAT
 _OF_A_RESULT = re.compile(
     r"(geometry|s_parameters|smith|impedance|impulse_response|unit_cell|gain|rcs|axial_ratio|probe"
     r"|pattern(_azimuth|_3d|_measured_\d+)?|(field|surface_currents)(_\d+)?|comparison_\d+(_\w+)?"
+    r"|mode_powers|scan_reflection|element_pattern|active_reflection|losses|sar_(local|[\d.]+g)"
     r"|convergence)\.png|pulse(_\d+)?\.gif|report\.html|convergence\.csv"
 )
 _OF_A_CHECK = re.compile(r"mesh_([xyz]|feed|(sheet|opening)_\d+)\.png|check\.html")
