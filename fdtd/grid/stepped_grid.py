@@ -1,5 +1,6 @@
 """The part of the lattice that is stepped: with absorbers, and without what symmetry repeats."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -26,7 +27,7 @@ class SteppedGrid:
     """The engine's walls are electric. A magnetic one gets a dead cell behind it."""
 
     lattice: Lattice
-    absorbers: dict[tuple[int, int], Absorber]  # by axis and side
+    absorbers: Mapping[tuple[int, int], Absorber]  # by axis and side
     padding: np.ndarray  # (3, 2) cells that ports need between a face and what lies behind it
     planes: tuple[Plane, ...]
     lowest_frequency: float

@@ -278,10 +278,10 @@ class Meshed:
 def _feeds(model: Model) -> np.ndarray | None:
     """The corners (2, 3) round the ports, sources and wires; None if a source has no place."""
     wires = [item for item in model.objects if isinstance(item, Wire)]
-    boxes = [item.bounds for item in (*model.ports, *model.sources, *wires)]
+    boxes = [item.bounds for group in (model.ports, model.sources, wires) for item in group]
     if not boxes or any(box is None or np.isnan(box).any() for box in boxes):
         return None
-    return bounds_of(np.concatenate(boxes))
+    return bounds_of(np.array(boxes))
 
 
 def mesh_model(
