@@ -287,7 +287,7 @@ def patch_array(sizes):
 
 def handset(sizes):
     air, gap = C0 / sizes.band[1] / RESOLUTION, sizes.gap
-    cell, fine = air / sizes.permittivity**0.5, (gap.x1 - gap.x0) / 2 * 20 / RESOLUTION
+    cell, fine = air / sizes.permittivity**0.5, (gap.x1 - gap.x0) / 2 * min(20 / RESOLUTION, 1)
     axes = [Axis(air).thirds(rims(sizes.copper[::-1], n), fine) for n in (0, 1)]
     axes.append(Axis(air).fix([0], fine))
     for axis, centre in zip(axes, sizes.centre, strict=True):
