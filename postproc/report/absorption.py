@@ -109,7 +109,8 @@ def _peak_row(result: Result, found: SarMap, port: int) -> list[str]:
     value = with_unit(found.peak, "W/kg", 3)
     with suppress(ModelError):  # the coarser mesh may leave too little tissue for the cube
         error = result.error_of(lambda each: each.sar(found.frequency, found.mass, port).peak)
-        if found.peak > 0 and np.isfinite(error):
+        # Two meshes share the smoothing of the local peak, so they cannot show its error.
+        if found.mass and found.peak > 0 and np.isfinite(error):
             value += f" ± {error / found.peak:.1%}"
     where = with_unit(np.round(found.position, 5), "m", 3, ", ")
     name = f"Peak {found.quantity[0].lower()}{found.quantity[1:]}"
