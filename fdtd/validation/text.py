@@ -90,6 +90,11 @@ GROUPS = {
         "Thin wires against NEC-2, and fed probes in a duct against the method of moments. A "
         "link's allowed error is 4% of its peak, plus what 0.08% of the frequency does to it."
     ),
+    "absorption": (
+        "[SAR](sar.md) against exact solutions, and the [losses by object](losses.md) against the "
+        "balance of power."
+    ),
+    "arrays": "[Infinite arrays and unit cells](arrays.md), scanned or lit at an angle.",
     "decks": (
         "[NEC-2 decks](nec-decks.md), read as a user's are, against nec2c's results for the same "
         "files. The gain is that in the direction of the RP card."

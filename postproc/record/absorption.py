@@ -41,6 +41,7 @@ class SarLayout:
     name: str
     frequencies: np.ndarray  # (frequencies,) Hz
     lines: tuple[np.ndarray, np.ndarray, np.ndarray]  # (nx + 1,), (ny + 1,), (nz + 1,) in metres
+    splits: tuple[np.ndarray, ...]  # (nx,), (ny,), (nz,) the part of each cell below its dual line
     beyond: np.ndarray  # (3, 2) ENDS, MIRRORED or PERIODIC, by axis and side
     cut: np.ndarray  # (3, 2) whether the tissue runs on into an absorber there
     halved: np.ndarray  # (3,) whether the low face is a plane of symmetry

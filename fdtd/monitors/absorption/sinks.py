@@ -83,7 +83,7 @@ def part_inside(lattice: Lattice, unknowns: Stencil, box: np.ndarray) -> np.ndar
         index = unknowns.index[:, axis]
         between = np.array([staggered(c, axis) for c in range(6)])[unknowns.component]
         above, below = ((lo <= cell) & (cell < hi) for cell in (index, index - 1))
-        upper = 1 / (1 + lattice.width(axis, index - 1) / lattice.width(axis, index))
+        upper = lattice.reaches(axis, index)[1] / lattice.dual_width(axis, index)
         part *= np.where(between, above, above * upper + below * (1 - upper))
     return part
 

@@ -47,6 +47,10 @@ def place_in_tissue(
         name=name,
         frequencies=frequencies,
         lines=(x, y, z),
+        splits=tuple(
+            lattice.reaches(a, np.arange(*box[:, a]))[1] / np.diff(lines)
+            for a, lines in enumerate((x, y, z))
+        ),
         beyond=beyond,
         cut=cut,
         halved=np.isin(range(3), [plane.axis for plane in context.stepped.planes]),

@@ -127,7 +127,8 @@ class Voxels:
 def voxels_of(monitor: SarLayout, row: int, watts: np.ndarray) -> Voxels:
     """From the (channels,) watts at frequency number `row`.
 
-    An edge's power goes to the four cells round it, by their volumes and conductivities.
+    An edge's power goes to the four cells round it, by their conductivities and the volumes that
+    they have within its dual lines.
     """
     conductivity = monitor.conductivity[row]
     nodes, volumes = [len(lines) for lines in monitor.lines], _volumes(monitor.lines)
@@ -140,15 +141,18 @@ def voxels_of(monitor: SarLayout, row: int, watts: np.ndarray) -> Voxels:
         edges = np.delete(at[axis], -1, axis)
         total = np.zeros(edges.shape)
         corners = []
-        for ends in product((slice(None, -1), slice(1, None)), repeat=2):
-            chosen = dict(zip(across, ends, strict=True))
-            corners.append(tuple(chosen.get(a, slice(None)) for a in range(3)))
-            total[corners[-1]] += weight
+        for sides in product((0, 1), repeat=2):
+            corner, own = [slice(None)] * 3, weight
+            for other, side in zip(across, sides, strict=True):
+                corner[other] = slice(1, None) if side else slice(None, -1)
+                own = own * np.moveaxis(abs(side - monitor.splits[other])[:, None, None], 0, other)
+            corners.append((tuple(corner), own))
+            total[tuple(corner)] += own
         for other in (a for a in across if monitor.beyond[a, 0] == PERIODIC):
             for values in (np.moveaxis(each, other, 0) for each in (edges, total)):
                 values[0] = values[-1] = values[0] + values[-1]
         edges /= total
-        power += weight * sum(edges[corner] for corner in corners)
+        power += sum(own * edges[place] for place, own in corners)
     tissue = monitor.fill, monitor.mixed, monitor.density, conductivity
     return Voxels(monitor.lines, monitor.beyond, *tissue, power / volumes)
 
