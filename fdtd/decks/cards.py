@@ -34,8 +34,6 @@ CONTROL = {
     "NE": "iiii",
     "NH": "iiii",
     "XQ": "",
-    "CP": "",
-    "WG": "",
 }
 _WITHOUT_EFFECT = ("EK", "KH", "PT", "PQ", "PL", "GP")  # they tune NEC's method, or its printout
 _PATCHES = "surface patches are not read. Draw the surface as a wire grid, or as a shape in Python."
@@ -44,6 +42,8 @@ _REFUSED = {
     "SM": _PATCHES,
     "SC": _PATCHES,
     "GF": "a stored Green's function cannot be used. Put its wires into this deck.",
+    "WG": "no Green's function can be written. Put these wires into the deck that would read it.",
+    "CP": "no coupling is computed. In Python, give each antenna a LumpedPort, and use result.s.",
     "NX": "a deck can hold only one structure. Give the next one a file of its own.",
 } | dict.fromkeys(
     ("CW", "IS", "JN", "UM", "VC", "LE", "LH", "PS"), "it is a card of NEC-4, and not of NEC-2."

@@ -10,12 +10,6 @@ _DEFAULT_HERTZ = 299.8e6  # NEC-2's, at which a metre is a wavelength
 _MOST_FREQUENCIES = 100_000
 _GROUPS = {"EX": "sources", "LD": "loads", "TL": "networks", "NT": "networks", "GN": "ground"}
 _RUNS = ("XQ", "RP", "NE", "NH")
-_NOT_COMPUTED = {
-    "NE": "its near fields are not recorded. Add an fdtd.FieldBox, or use result.near_field.",
-    "NH": "its near fields are not recorded. Add an fdtd.FieldBox, or use result.near_field.",
-    "CP": "its coupling is not computed. Give each antenna an fdtd.LumpedPort, and use result.s.",
-    "WG": "no Green's function is written.",
-}
 
 
 @dataclass
@@ -100,5 +94,5 @@ def _check_request(card: Card) -> None:
         )
     if card.name == "RP" and card.whole(0) == 1:
         card.warn("the surface wave is not computed. The pattern is that of the space wave.")
-    if card.name in _NOT_COMPUTED and (not card.values or all(card.values[1:])):
-        card.warn(_NOT_COMPUTED[card.name])
+    if card.name in ("NE", "NH") and all(card.values[1:]):
+        card.warn("its near fields are not recorded. Add an fdtd.FieldVolume in Python.")

@@ -166,6 +166,8 @@ def test_the_same_model_may_be_run_at_more_frequencies():
         (f"{FED}; LD 9 1 2 2 5", "4, LD card: .*type 9"),
         (f"{FED}; TL 1 2 1 4 0", "4, TL card: .*impedance"),
         (f"{FED}; FR 0 1 0 0", "4, FR card"),
+        (f"{FED}; WG", "4, WG card: no Green's function"),
+        (f"{FED}; CP 1 2 1 6", "4, CP card: no coupling"),
         (f"{FED}; GN 3 0 0 0 13 .005", "4, GN card: the MININEC ground"),
         (f"{FED}; GN 0 16 0 0 13 .005 10 .001", "4, GN card: a radial screen"),
         (f"{FED}; GN 2", "4, GN card: .*permittivity"),
@@ -189,7 +191,7 @@ def test_what_cannot_be_honoured_is_refused_by_name_and_line(cards, cause):
     [
         (f"{WIRE}; GE 1; EX 0 1 6", "2, GE card: .*no GN card"),
         (f"{FED}; FR 0 1 0 0 300; EX 0 1 2", "5, EX card: .*replaces"),
-        (f"{FED}; NE 0 1 1 5", "4, NE card: .*not recorded"),
+        (f"{FED}; NE 0 1 1 5", "4, NE card: .*not recorded.*FieldVolume"),
         (f"{FED}; LD 5 0 0 0 100", "4, LD card: .*skin depths"),
         (f"GW 2 1 -1 0 1.02 1 0 1.02 .001; {FED}", "2, GW card: .*here they are joined"),
     ],
