@@ -26,7 +26,7 @@ from fdtd.model.relaxation import band_samples
 from fdtd.model.shape import Shape
 from fdtd.model.surface_impedance import impedance_surface
 from fdtd.model.wire import Wire
-from fdtd.monitors import Monitor
+from fdtd.monitors import SAR, Monitor
 from fdtd.monitors.ground_layout import ground_layout, permittivity
 from fdtd.planning.model import Model, members
 from fdtd.postproc.fields.strata import Strata
@@ -197,6 +197,9 @@ class GroundPlan:
         return float(min((box[0, 2] for _, _, box in self._things), default=np.inf))
 
     def _acts_by_its_surface(self, stratum: Stratum) -> bool:
+        is_tissue = isinstance(stratum.material, Dielectric) and stratum.material.density
+        if is_tissue and any(isinstance(monitor, SAR) for monitor in self.model.monitors):
+            return False
         f = band_samples(self.model.band, 21)
         index = abs(self._indices(stratum.material, f))
         above = [abs(self._indices(layer, f)) for _, layer in self.ground.layers]

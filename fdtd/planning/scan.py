@@ -12,6 +12,7 @@ from fdtd.grid.lattice import others
 from fdtd.grid.stencil import CIRCUIT_E, Stencil
 from fdtd.grid.stepped_grid import SteppedGrid
 from fdtd.model.description import AXES
+from fdtd.model.materials import VACUUM
 from fdtd.planning.meshing import Meshed
 from fdtd.postproc.record.scan import FloquetPlane, ScanLayout
 from fdtd.postproc.scan.directions import onsets_at_wavenumber
@@ -139,7 +140,7 @@ def _plane(meshed: Meshed, signals: Signals, scan: ScanLayout, side: int) -> Flo
     lit = scan.direction is not None and int(scan.direction[axis] < 0) == side
     depth, cells = SHEET_CELLS if lit else 1, int(lattice.cells[axis])
     imposed = [source.bounds for source in meshed.model.sources if source.bounds is not None]
-    corners = np.reshape([*meshed.occupied.values(), *imposed], (-1, 3))
+    corners = np.reshape([*meshed.occupied.values(), *imposed, *_ground_boxes(meshed)], (-1, 3))
     index = lattice.fractional(corners)[:, axis] if len(corners) else np.array([cells // 2])
     room = int(np.floor(cells - index.max() if side else index.min()))
     if room <= depth:
@@ -156,6 +157,16 @@ def _plane(meshed: Meshed, signals: Signals, scan: ScanLayout, side: int) -> Flo
         path=widths[depth:room].copy(),
         surface=float(lattice.lines[axis][inward][room]),
     )
+
+
+def _ground_boxes(meshed: Meshed) -> list[np.ndarray]:
+    """The (2, 3) corners of what a Ground fills of the domain."""
+    (x0, y0, z0), (x1, y1, _) = meshed.lattice.bounds
+    return [
+        np.array([[x0, y0, max(stratum.bottom, z0)], [x1, y1, stratum.top]])
+        for stratum in (meshed.ground.strata if meshed.ground else [])
+        if stratum.material != VACUUM and stratum.top > z0
+    ]
 
 
 def _check_circuits(meshed: Meshed, scan: ScanLayout) -> None:
