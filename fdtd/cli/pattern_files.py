@@ -39,6 +39,11 @@ def check_flags(arguments: Namespace) -> None:
 def write_patterns(result: Result, arguments: Namespace) -> None:
     port = first_port(result) if arguments.port is None else _port(arguments.port)
     recorded = above_cutoff(result, result.far_field_frequencies, port)
+    if result.layout.scan:
+        raise ModelError(
+            "A scanned unit cell has no far field to write: it sends out plane waves. Its element "
+            "pattern in the plane of the scan is result.element_gain_dbi(f, theta)."
+        )
     if not recorded.size:
         raise ModelError("The result has no far field. Add a FarField monitor, and run it again.")
     chosen = arguments.frequency and units.quantity(arguments.frequency, "Hz", "--frequency")

@@ -36,7 +36,7 @@ def port_modes(layout: Layout) -> tuple[PortMode, ...]:
         at = choices[[int(not terminal.propagating(choices)[0])]]
         cutoff = float(terminal.cutoff) if isinstance(terminal, ModeTerminal) else None
         impedance = complex(terminal.impedance(at)[0])
-        excited = row in layout.excitations
+        excited = row in layout.excitations if layout.weights is None else bool(layout.weights[row])
         modes.append(PortMode(terminal.name, excited, float(at[0]), impedance, cutoff))
     return tuple(modes)
 

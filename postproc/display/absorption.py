@@ -50,4 +50,11 @@ def largest(watts: dict[str, float]) -> list[tuple[str, float]]:
 def ways_out(losses: PowerLosses[float]) -> list[tuple[str, float]]:
     """The watts that are not absorbed, so far as they are known."""
     rows = [(f"Out of {name}", watts) for name, watts in largest(losses.ports)]
+    if np.isfinite(losses.into_ground):
+        radiated = losses.leaving - losses.into_ground
+        return [
+            *rows,
+            ("Radiated", radiated),
+            ("The Ground, beyond the domain", losses.into_ground),
+        ]
     return rows + [("Leaving the model", losses.leaving)] * bool(abs(losses.leaving) > 0)

@@ -32,7 +32,7 @@ def write_sar(
 def write_losses(result: Result, path: FilePath, *, port: Port | None = None) -> Path:
     """A CSV file with the columns frequency_hz, kind, name and watts.
 
-    The kinds are offered, port, leaving, object and material.
+    The kinds are offered, port, leaving, into_ground (a part of leaving), object and material.
     """
     port = first_port(result) if port is None else port
     monitor_data.choose(result._phasors, LossLayout, None, np.zeros(0))
@@ -44,6 +44,7 @@ def write_losses(result: Result, path: FilePath, *, port: Port | None = None) ->
             ("offered", {"": losses.offered}),
             ("port", losses.ports),
             ("leaving", {"": losses.leaving}),
+            ("into_ground", {"": losses.into_ground}),
             ("object", losses.by_object),
             ("material", losses.by_material),
         ):

@@ -307,16 +307,8 @@ class FieldResults:
 
     def _run(self, port: Port | None) -> int:
         phasors = self._phasors
-        if phasors.layout.scan:
-            raise ModelError(
-                "A scanned unit cell is put together frequency by frequency, and has no fields in "
-                "time: use probe(f)."
-            )
-        if not phasors.pulsed:
-            raise ModelError(
-                "The deck's lines and sources are connected frequency by frequency, so there is no "
-                "signal against time: use probe(f)."
-            )
+        if phasors.timeless:
+            raise ModelError(f"{phasors.timeless}, so there are no fields in time: use probe(f).")
         if phasors.means_sources(port):
             return phasors.source_run()
         return phasors.excitations.index(phasors.excited_row(port))

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fdtd.postproc.fields import monitor_data, power
+from fdtd.postproc.fields.ground_balance import ground_balance
 from fdtd.postproc.record.absorption import LossLayout
+from fdtd.postproc.record.layout import FarFieldLayout
 from fdtd.postproc.record.phasors import Phasors, hertz, shaped
 
 Watts = TypeVar("Watts", bound=float | np.ndarray)  # one number, or one for each frequency
+_FEED_NETWORK = "feed network"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,8 @@ class PowerLosses(Generic[Watts]):
         ports: what comes out of each row of S, by its name: for a driven port, its reflection.
         offered: the power of the incident waves and the sources; NaN with a plane wave.
         leaving: what leaves through the open faces; NaN if that was not recorded.
+        into_ground: the part of `leaving` that a `Ground` absorbs or guides beyond the domain. It
+            needs a `FarField` at this frequency, and is NaN without that or without a `Ground`.
     """
 
     frequency: Watts
@@ -36,6 +41,7 @@ class PowerLosses(Generic[Watts]):
     ports: dict[str, Watts]
     offered: Watts
     leaving: Watts
+    into_ground: Watts
 
     @property
     def unaccounted(self) -> Watts:
@@ -48,6 +54,8 @@ class PowerLosses(Generic[Watts]):
             ("Offered", self.offered),
             *((f"Out of {name}", watts) for name, watts in self.ports.items()),
             ("Leaving the model", self.leaving),
+            ("  radiated", self.leaving - self.into_ground),
+            ("  into the Ground", self.into_ground),
             ("Absorbed", self.total),
             *((f"  in {name}", watts) for name, watts in self.by_object.items()),
             ("Unaccounted for", self.unaccounted),
@@ -80,6 +88,10 @@ def power_losses(
         [absorbed(phasors, monitor, *pair) for pair in zip(frequency, factors, strict=True)]
     )
     watts = watts.reshape(len(frequency), len(monitor.absorbers))
+    absorbers = [(each.name, each.material) for each in monitor.absorbers]
+    if (in_circuit := phasors.circuit_loss(frequency, factors)) is not None:
+        watts = np.column_stack([watts, in_circuit])
+        absorbers.append((_FEED_NETWORK, _FEED_NETWORK))
 
     def grouped(names: Iterable[str], columns: np.ndarray) -> dict[str, np.ndarray]:
         sums: dict[str, np.ndarray] = {}
@@ -101,10 +113,23 @@ def power_losses(
     outgoing = abs(power.superposed_waves(phasors, frequency, factors)[1]) ** 2 / 2
     return PowerLosses(
         frequency=shaped(frequency, f),
-        by_object=ranked(each.name for each in monitor.absorbers),
-        by_material=ranked(each.material for each in monitor.absorbers),
+        by_object=ranked(name for name, _ in absorbers),
+        by_material=ranked(material for _, material in absorbers),
         total=shaped(watts.sum(axis=1), f),
         ports=grouped((terminal.name for terminal in phasors.layout.terminals), outgoing),
         offered=shaped(offered, f),
         leaving=shaped(leaving, f),
+        into_ground=shaped(leaving - _radiated_over_ground(phasors, frequency, factors), f),
     )
+
+
+def _radiated_over_ground(
+    phasors: Phasors, frequency: np.ndarray, factors: np.ndarray
+) -> np.ndarray:
+    """The (frequencies,) watts of the space wave; NaN where no far field over a ground has it."""
+    watts = np.full(len(frequency), np.nan)
+    for monitor in monitor_data.monitors_of(phasors, FarFieldLayout):
+        if monitor.enclosures[0].ground:
+            for n in np.flatnonzero(monitor_data.has(monitor, frequency)):
+                watts[n] = ground_balance(phasors, monitor, frequency[n], factors[n]).radiated
+    return watts

@@ -46,7 +46,7 @@ class _GeneratorTerminal(LumpedTerminal):
 class FedPhasors(Phasors):
     """`data` holds a run for each port."""
 
-    pulsed = False
+    timeless = "The deck's lines and sources are connected frequency by frequency"
 
     def __init__(self, data: RunData, network: FeedNetwork) -> None:
         self._bare, self._network = Phasors(data), network
@@ -70,6 +70,16 @@ class FedPhasors(Phasors):
         outer = (generators[..., 0] + ohms * generators[..., 1]) / (2 * np.sqrt(ohms))
         ratio = np.sum(abs(inner) ** 2, axis=1) / np.sum(abs(outer) ** 2, axis=1)
         return np.asarray(self._bare.error(frequency) * np.maximum(ratio, 1))
+
+    def circuit_loss(self, frequency: np.ndarray, factors: np.ndarray) -> np.ndarray | None:
+        """What the generators give, less what the ports take."""
+        if all(branch.lossless for branch in self._network.branches):
+            return None
+        inner, generators = self._solution(frequency)
+        given = np.sum(generators[..., 0] * generators[..., 1].conj(), axis=1).real
+        incoming, outgoing = np.einsum("wftr,fr->wft", self._bare.waves(frequency), inner)
+        taken = np.sum(abs(incoming) ** 2 - abs(outgoing) ** 2, axis=1)
+        return np.asarray((given - taken) / 2 * abs(factors[:, 0]) ** 2)
 
     def _layout(self) -> Layout:
         own, network = self._bare.layout, self._network

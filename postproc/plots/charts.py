@@ -208,7 +208,7 @@ def _of_monitors(shown_result: ShownResult) -> Iterator[Chart]:
                 draw = partial(plot, result, monitor=number)
                 view = partial(_monitor_view, shown_result, monitor, number)
                 yield Chart("Fields", file_name, words, draw, view=view)
-    if result.layout.probes and result.steps > result._data.stride and result._phasors.pulsed:
+    if result.layout.probes and result.steps > result._data.stride and not result._phasors.timeless:
         yield Chart("Fields", "probe.png", "E at a probe", partial(fields.probe_signal, result))
 
 

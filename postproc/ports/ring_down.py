@@ -28,7 +28,7 @@ def ring_down_poles(phasors: Phasors) -> tuple[np.ndarray, np.ndarray]:
 
     Both are (modes,), the poles in hertz.
     """
-    if phasors.layout.scan or not phasors.pulsed:  # a scan rings at a fixed phase, not angle
+    if phasors.timeless:  # what rang is a fixed phase of a scan, or a deck without its network
         return np.zeros(0, complex), np.zeros(0)
     lo, hi = phasors.cycles(np.array(phasors.layout.band))
     observed = _observed_signals(phasors.layout)

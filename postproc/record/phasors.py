@@ -61,7 +61,7 @@ def warn(message: str) -> None:
 class Phasors:
     """Methods take (frequencies,) in hertz, and put them on the first axis of the answer."""
 
-    pulsed = True  # whether the recorded signals are those of the whole model against time
+    timeless: str | None = None  # why the recorded signals are not the model's against time
 
     def __init__(self, data: RunData) -> None:
         self.data, self.layout = data, data.layout
@@ -169,6 +169,10 @@ class Phasors:
         ]
         incoming, outgoing = np.moveaxis(np.array(waves), 0, -1)
         return incoming, outgoing
+
+    def circuit_loss(self, frequency: np.ndarray, factors: np.ndarray) -> np.ndarray | None:
+        """The (frequencies,) watts lost in a feed network, if there is a lossy one."""
+        return None
 
     def propagating(self, frequency: np.ndarray) -> np.ndarray:
         """Whether each is above its cutoff, as (frequencies, terminals)."""

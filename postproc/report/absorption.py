@@ -17,6 +17,10 @@ from fdtd.postproc.result import Result
 
 _MOST_FREQUENCIES = 3  # besides the main one
 _NO_MONITOR = "Add a Losses monitor to see how much of the absorbed power each object takes."
+_OVER_GROUND = (
+    "What is absorbed in the Ground counts only within the domain. The rest of its loss is among "
+    "the power that leaves, and a FarField at the same frequency tells it from the radiation."
+)
 _NO_COMPLIANCE = (
     "The cubes follow the method of IEC/IEEE 62704-1, but this program is not verified against "
     "that standard, and these figures show no compliance with any limit."
@@ -41,6 +45,8 @@ def _frequencies(result: Result, kind: type[LossLayout | SarLayout], port: int) 
 
 
 def _excitation(result: Result, port: int) -> str:
+    if result.layout.weights is not None:
+        return "the incident waves that the weights give"
     if result._phasors.means_sources(port):
         return "the sources at their stated amplitudes"
     return f"half a watt sent into {result.port_names[port]}"
@@ -75,6 +81,7 @@ def _losses(result: Result, port: int) -> str:
         + table("Absorbed in", (largest(each.by_object) for each in columns))
         + table("By material", (largest(each.by_material) for each in columns))
         + markup.element("p", f"The powers are for {_excitation(result, port)}.", "note")
+        + markup.element("p", _OVER_GROUND, "note") * bool(result.simulation.boundaries.ground)
     )
 
 

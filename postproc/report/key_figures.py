@@ -31,6 +31,10 @@ _NO_BACK_LOBE_DB = 100
 @without_accuracy_warnings()
 def key_figures(shown_result: ShownResult) -> Facts:
     result, rows = shown_result.result, []
+    if len(result.scan_angles) > 1:
+        rows.append(("Scan angle", f"θ = {result.scan_angles[0]:g}°, the first of the scan"))
+    if result.layout.weights is not None:
+        rows += _of_weights(result)
     for row in result.excited_ports[:_MOST_PORTS]:
         rows += _of_port(result, row)
     if not result.excited_ports:
@@ -81,6 +85,19 @@ def _of_port(result: Result, row: int) -> Facts:
         strongest = f"{levels.max():.2f} dB to {result.port_names[levels.argmax()]}"
         rows.append(("Strongest path", f"{strongest} at {at}"))
     return rows
+
+
+def _of_weights(result: Result) -> Facts:
+    middle = float(np.mean(result.band))
+    reflection = np.nan_to_num(abs(result.active_reflection(middle)))
+    if not reflection.any():  # below the guides' cutoff
+        return []
+    row = int(reflection.argmax())
+    where = f"at {result.port_names[row]} and {with_unit(middle, 'Hz')}"
+    return [
+        ("Worst active reflection", f"{20 * np.log10(reflection[row]):.1f} dB, {where}"),
+        ("Active impedance there", ohms(result.active_impedance(middle)[row])),
+    ]
 
 
 def _of_sources(result: Result) -> Facts:

@@ -23,6 +23,7 @@ BOUNDARY_NAMES = {
     "periodic": "periodic",
 }
 _MOST_MEMBERS = 25  # of each group
+_MOST_WEIGHTS = 8
 
 
 def model_html(simulation: "Model") -> str:
@@ -42,6 +43,17 @@ def model_facts(simulation: "Model") -> markup.Facts:
         ("Band", with_unit(simulation.band, "Hz", between=" to ")),
         ("Boundaries", "; ".join(listed)),
     ]
+    if ground := simulation.boundaries.ground:
+        layers = [f"{with_unit(size, 'm')} of {_material(each)}" for size, each in ground.layers]
+        strata = "; on ".join([*layers, _material(ground.material)])
+        rows.append(("Ground", f"below z = {with_unit(ground.z, 'm')}: {strata}"))
+    if simulation.weights is not None:
+        waves = [f"{abs(w):.3g} at {np.angle(w, deg=True):.0f}°" for w in simulation.weights]
+        more = ", …" * (len(waves) > _MOST_WEIGHTS)
+        rows.append(("Weights", ", ".join(waves[:_MOST_WEIGHTS]) + more))
+    if network := getattr(simulation, "network", None):
+        names = ", ".join(generator.name for generator in network.generators)
+        rows.append(("Feed network", f"joins the ports; the results are those at {names}"))
     if simulation.scan:
         theta, phi = simulation.scan
         angles = ", ".join(f"{each:g}°" for each in np.ravel(theta))
@@ -118,6 +130,8 @@ def _material(material: Material) -> str:
         words += [f"μr {_numbers(material.permeability)}"] * (material.permeability != 1)
         words += ["dispersive"] * bool(material.poles)
     words += [f"σ {_numbers(material.conductivity)} S/m"] * bool(np.any(material.conductivity))
+    if isinstance(material, Dielectric) and material.density:
+        words.append(f"{material.density:g} kg/m³")
     if isinstance(material, Metal) and material.roughness:
         words.append(f"roughness {material.roughness * 1e6:.3g} µm")
     return ", ".join(words)

@@ -34,6 +34,8 @@ class Survey(NamedTuple):
 class ScanPhasors(Phasors):
     """`data` has one recording for each excitation, as if the angle had held in a single run."""
 
+    timeless = "A scanned unit cell is put together frequency by frequency"
+
     def __init__(self, data: RunData, sine: float | None = None, runs: PhaseRuns | None = None):
         self.runs, self.scan = runs or PhaseRuns(data), orders.scan_of(data.layout)
         self.sine = float(self.scan.sines[0]) if sine is None else sine

@@ -105,7 +105,7 @@ def test_sources_act_at_once():
     for source, volts in enumerate([1, 0.3 - 0.8j]):
         watts = abs(volts) ** 2 / 2 * (1 / result.impedance(f, source)).real
         assert result.source_power(f, source) == pytest.approx(watts)
-    with pytest.raises(ModelError, match="no signal against time"):
+    with pytest.raises(ModelError, match="no fields in time"):
         result.probe_signal()
     with pytest.raises(ModelError, match="neither ports nor sources"):
         replace(model, ports=model.ports[:1])
