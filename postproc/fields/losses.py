@@ -54,7 +54,7 @@ class PowerLosses(Generic[Watts]):
             ("Offered", self.offered),
             *((f"Out of {name}", watts) for name, watts in self.ports.items()),
             ("Leaving the model", self.leaving),
-            ("  radiated", self.leaving - self.into_ground),
+            ("  radiated", cast(Watts, np.subtract(self.leaving, self.into_ground))),
             ("  into the Ground", self.into_ground),
             ("Absorbed", self.total),
             *((f"  in {name}", watts) for name, watts in self.by_object.items()),

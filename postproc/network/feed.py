@@ -38,7 +38,7 @@ class _GeneratorTerminal(LumpedTerminal):
     """Its signal is the voltage, and the next one the current."""
 
     def voltage_current(
-        self, frequency: np.ndarray, spectra: np.ndarray, driven: bool
+        self, frequency: np.ndarray, spectra: np.ndarray, driven: complex
     ) -> tuple[np.ndarray, np.ndarray]:
         return spectra[:, self.signal], spectra[:, self.signal + 1]
 
