@@ -100,8 +100,8 @@ def metal_and_free(
     rasteriser: Rasteriser, lo: np.ndarray, hi: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the metal nodes (ni, nj, nk) and free edges (3, ni, nj, nk) from node lo to hi."""
-    lattice, cells = rasteriser.lattice, rasteriser.exact_cells(lo, hi + 1)
-    metal, live = cells.metal_node.copy(), cells.inverse[:3] > 0
+    lattice, (length, metal) = rasteriser.lattice, rasteriser.metal(lo, hi + 1)
+    live = length > 0
     for a, kinds in enumerate(lattice.kinds):
         for side in (s for s in (0, 1) if kinds[s] == "pec"):
             on_wall = np.arange(lo[a], hi[a] + 1) == side * lattice.cells[a]

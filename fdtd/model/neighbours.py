@@ -32,6 +32,16 @@ def nearest(points: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return np.asarray(KDTree(points).query(targets)[1])
 
 
+def nearest_among(points: np.ndarray, count: int) -> np.ndarray:
+    """For each of `points` (n, axes), the rows of so many that are nearest, itself included."""
+    count = min(count, len(points))
+    if len(points) ** 2 <= _FEW_PAIRS:
+        return np.argsort(_distances(points, points, 2), axis=1, kind="stable")[:, :count].copy()
+    from scipy.spatial import KDTree
+
+    return np.asarray(KDTree(points).query(points, np.arange(1, count + 1))[1])
+
+
 def islands(mask: np.ndarray) -> np.ndarray:
     """Numbers the parts of a 2-D mask from 1, by their first cells. Corners join; the rest is 0."""
     cell = np.pad(

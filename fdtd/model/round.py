@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,11 @@ class Turned(Shape):
 
     @property
     def bounds(self) -> np.ndarray:
+        return self._bounds.copy()
+
+    @cached_property
+    def _bounds(self) -> np.ndarray:
+        """Planning asks again and again, and a board has thousands of vias."""
         profile, _, axis, _ = self._lathe()
         centres = self._centres(profile[:, 1])
         reach = profile[:, :1] * np.sqrt(np.maximum(1 - axis**2, 0))

@@ -46,12 +46,12 @@ class Cells:
 
     def dispersion(self, frequency: float) -> np.ndarray:
         """Re(1 + χ) of each element. (6, ni, nj, nk)."""
-        chi = _susceptibility(self.terms, frequency).real
+        chi, _ = _susceptibility(self.terms, frequency)
         return 1 + np.bincount(self.terms.ids, chi, self.inverse.size).reshape(self.inverse.shape)
 
     def response(self, frequency: float) -> np.ndarray:
         """The complex 1 + χ of each element. (6, ni, nj, nk)."""
-        loss = _susceptibility(self.terms, frequency).imag
+        _, loss = _susceptibility(self.terms, frequency)
         loss = np.bincount(self.terms.ids, loss, self.inverse.size).reshape(self.inverse.shape)
         return self.dispersion(frequency) + 1j * loss
 
@@ -193,9 +193,10 @@ class Rasteriser:
         size = np.ones(medium.shape, np.float32)
         if len(terms.ids):
             chi = _susceptibility(terms, sum(self.band) / 2)
-            real, imag = (np.bincount(terms.ids, x, medium.size) for x in (chi.real, chi.imag))
-            size = np.maximum(np.hypot(1 + real, imag).reshape(medium.shape), 1 / medium)
-        return size.astype(np.float32)
+            real, imag = (np.bincount(terms.ids, x, medium.size) for x in chi)
+            at = terms.ids
+            size.reshape(-1)[at] = np.sqrt((1 + real[at]) ** 2 + imag[at] ** 2)
+        return np.maximum(size, 1 / medium)
 
     def _dielectrics(
         self, block: Block, present: set[int], edges: CutEdges | None
@@ -284,9 +285,12 @@ class Rasteriser:
         return terms
 
 
-def _susceptibility(terms: Terms, frequency: float) -> np.ndarray:
-    s = 2j * np.pi * frequency
-    return terms.weight / (terms.d0 + terms.d1 * s + terms.d2 * s**2)
+def _susceptibility(terms: Terms, frequency: float) -> tuple[np.ndarray, np.ndarray]:
+    """The real and the imaginary part of each term."""
+    omega = 2 * np.pi * frequency
+    real, imag = terms.d0 - terms.d2 * omega**2, terms.d1 * omega
+    factor = terms.weight / (real**2 + imag**2)
+    return factor * real, -factor * imag
 
 
 def _beside(nodes: np.ndarray, along_axis: int) -> np.ndarray:

@@ -247,21 +247,35 @@ def _relax(rise: np.ndarray, widths: np.ndarray, excess: np.ndarray, field: np.n
                 flux = weight * widths[a] * field[m, a, 2 * i + rise[a]]
                 load[i, m] += flux
                 load[i + rise[a], m] -= flux
-    for i in range(STEEPEST):
-        band[i, 0] = band[count - 1 - i, 0] = 1e30
-    for i in range(count):  # Gaussian elimination within the band, and back
-        for k in range(1, min(STEEPEST + 1, count - i)):
-            ratio = band[i, k] / band[i, 0]
-            for j in range(k, STEEPEST + 1):
-                band[i + k, j - k] -= ratio * band[i, j]
-            for m in range(3):
-                load[i + k, m] -= ratio * load[i, m]
-    for i in range(count - 1, -1, -1):
-        for m in range(3):
-            for k in range(1, min(STEEPEST + 1, count - i)):
-                load[i, m] -= band[i, k] * load[i + k, m]
-            load[i, m] /= band[i, 0]
+    _solve_inner(band, load)
     for a in range(3):
         for i in range(count - rise[a] if rise[a] else 0):
             for m in range(3):
                 field[m, a, 2 * i + rise[a]] += (load[i + rise[a], m] - load[i, m]) / widths[a]
+
+
+@compiled(_nrt=False)
+def _solve_inner(band: np.ndarray, load: np.ndarray) -> None:
+    """By Gaussian elimination within the band, in place. The outer nodes get 0."""
+    end = len(band) - STEEPEST
+    for i in range(STEEPEST, end):
+        row, inverse = band[i], 1 / band[i, 0]
+        x, y, z = load[i, 0], load[i, 1], load[i, 2]
+        for k in range(1, STEEPEST + 1):
+            ratio, below, rest = row[k] * inverse, band[i + k], row[k:]
+            if ratio != 0:
+                for j in range(len(rest)):
+                    below[j] -= ratio * rest[j]
+                load[i + k, 0] -= ratio * x
+                load[i + k, 1] -= ratio * y
+                load[i + k, 2] -= ratio * z
+    for i in range(len(band) - 1, -1, -1):
+        x = y = z = 0.0
+        if STEEPEST <= i < end:
+            x, y, z = load[i, 0], load[i, 1], load[i, 2]
+            for k in range(STEEPEST, 0, -1):
+                x -= band[i, k] * load[i + k, 0]
+                y -= band[i, k] * load[i + k, 1]
+                z -= band[i, k] * load[i + k, 2]
+            x, y, z = x / band[i, 0], y / band[i, 0], z / band[i, 0]
+        load[i, 0], load[i, 1], load[i, 2] = x, y, z

@@ -12,6 +12,7 @@ from fdtd.grid.coefficients.posts.columns import BORDER, VIEW, Posts
 from fdtd.grid.lattice import others
 from fdtd.grid.raycast.block import Block
 from fdtd.machine.compiling import compiled
+from fdtd.model.neighbours import nearest_among
 
 ZONE = 2.0  # cells from a via's surface, at which the correction has faded out
 MOST_NEIGHBOURS = 14
@@ -55,17 +56,13 @@ def correct_posts(
 def _factors(posts: Posts, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For the edges (2, nb, nc) along both axes of the plane: the factor on their ε and on 1/μ of
     the faces above them, and the wall that those faces lose in, per unit of height."""
-    from scipy.spatial import KDTree
-
     centre, radius = posts.places[chosen], posts.vias.radius[chosen]
     via, i, j = posts.seats[chosen[posts.seats[:, 0]]].T
     seats = np.column_stack([(np.cumsum(chosen) - 1)[via], i + BORDER, j + BORDER])
     u, v = posts.lines
     taken, sums = np.zeros((len(u), len(v)), bool), np.zeros((2, len(u), len(v), 5))
     taken[*seats[:, 1:].T] = True
-    neighbours = KDTree(centre).query(centre, np.arange(1, min(MOST_NEIGHBOURS, len(centre)) + 1))[
-        1
-    ]
+    neighbours = nearest_among(centre, MOST_NEIGHBOURS)
     first = np.searchsorted(seats[:, 0], np.arange(len(centre) + 1))
     _gather(
         centre, radius, neighbours, seats[:, 1:].copy(), first, taken, u, v, posts.dual_lines, sums
