@@ -1,9 +1,12 @@
 """Refuses a model that is not its own mirror image."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fdtd.errors import ModelError
 from fdtd.grid.coefficients.cells import MARGIN, Cells
+from fdtd.grid.coefficients.interfaces import slanted_surfaces
 from fdtd.grid.lattice import staggered
 from fdtd.grid.stencil import Stencil, cell_paths, path_stencil
 from fdtd.grid.stepped_grid import Plane
@@ -96,10 +99,14 @@ def _check_cells(meshed: Meshed, plane: Plane) -> None:
         lo[other.axis] = other.node  # the other half is known to be its image
     along = max((a for a in range(3) if a != axis), key=lambda a: hi[a] - lo[a])
     step = max(16, SLAB_CELLS * (hi[along] - lo[along] + 1) // np.prod(hi - lo + 1))
+    # The correction of a curved surface goes by its nearest facet, which its image need not share.
+    rasteriser = meshed.rasteriser
+    if slanted_surfaces(rasteriser.scene):
+        rasteriser = replace(rasteriser, sharpens=False)
     for start in range(lo[along], hi[along] + 1, step):
         first, last = lo.copy(), hi + 1
         first[along], last[along] = start, min(start + step, last[along])
-        cells = meshed.rasteriser.cells(meshed.rasteriser.block(first - MARGIN, last + MARGIN))
+        cells = rasteriser.cells(rasteriser.block(first - MARGIN, last + MARGIN))
         for stub in meshed.stubs.values():
             stub.apply(cells)
         if (index := _uneven(cells.cropped(first, last), axis)) is not None:

@@ -155,3 +155,19 @@ def test_a_coarse_mesh_keeps_two_cells_between_strips_and_one_across_them():
     )
     x, _, z = model._meshed.lattice.lines
     assert np.sum((x > 1.51 * mm) & (x < 2.69 * mm)) == 1 and z[1] == pytest.approx(height)
+
+
+def test_a_bent_lossy_substrate_passes_for_symmetric():
+    radius, height = 50 * mm, 1.524 * mm
+    substrate = fdtd.Dielectric(3.38, conductivity=4.6e-4)
+    slab = Box((-40 * mm, -45 * mm, 0), (40 * mm, 45 * mm, height), substrate)
+    patch = Box((-15.5 * mm, -20 * mm, height), (15.5 * mm, 20 * mm, height), PEC)
+    ground = replace(slab, hi=(40 * mm, 45 * mm, 0), material=PEC)
+    ends = (fdtd.wrap_point((-5.5 * mm, 0, z), radius) for z in (0, height))
+    model = fdtd.Simulation(
+        (1 * GHz, 3 * GHz),
+        [shape.wrap(radius) for shape in (slab, ground, patch)],
+        [fdtd.LumpedPort(*ends, radius=0.05 * mm)],
+        symmetry=fdtd.Symmetry(y="pmc"),
+    )
+    assert model._plan(False, "float32").layout.excitations == (0,)

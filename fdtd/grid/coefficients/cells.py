@@ -75,6 +75,7 @@ class Rasteriser:
     band: tuple[float, float]
     conformal: bool = True
     vias: Vias = NO_VIAS  # those that are not in the scene
+    sharpens: bool = True  # whether slanted dielectric surfaces are corrected
 
     @cached_property
     def responses(self) -> dict[int, Response]:
@@ -97,7 +98,7 @@ class Rasteriser:
 
     @cached_property
     def _surfaces(self) -> Surfaces | None:
-        return slanted_surfaces(self.scene) if self.conformal else None
+        return slanted_surfaces(self.scene) if self.conformal and self.sharpens else None
 
     @cached_property
     def on_lines(self) -> np.ndarray:
