@@ -9,15 +9,17 @@ from fdtd.grid.mesh import AutoMesh
 from fdtd.grid.requests import Centre, Request, Size
 from fdtd.grid.wires.network import Pieces, closest
 from fdtd.model.body import bounds_of
+from fdtd.model.materials import Dielectric
 from fdtd.model.shape import Shape
 from fdtd.model.wire import Wire
-from fdtd.planning.model import Model
+from fdtd.planning.model import Model, shapes
 from fdtd.planning.wiring import Wiring
 
 # In the middle of a cell, a wire may have a radius of 0.6 cells; on a line, of about 0.1.
 CELLS_A_RADIUS = 1.8
 CELLS_ALONG = 8  # over the longest side of a small wire antenna
 CELLS_BETWEEN = 2  # between wires that run close together
+LEAST_INDEX = 1.1  # of a dielectric whose image of a wire matters
 CLOSE_TIP = 0.5  # cells; beyond this the grid holds the capacitance from a tip to another wire
 FINEST_AT_TIP = 1 / 8  # of a cell, which bounds the cost
 NARROW_FORK = np.radians(55)  # within this, two wires from one point share their first cell
@@ -56,7 +58,7 @@ def wire_requests(model: Model, wiring: Wiring, domain: np.ndarray) -> list[Requ
         + _close_runs(wiring, pieces, cell)
         + _close_tips(wiring, pieces, cell)
         + _narrow_forks(wiring, pieces, cell)
-        + _runs_over_metal(model, wiring, pieces, domain)
+        + _runs_over_faces(model, wiring, pieces, domain)
     )
 
 
@@ -84,11 +86,28 @@ def _metal_boxes(model: Model) -> list[np.ndarray]:
     return [shape.bounds for shape in solids if shape.material.is_metal]
 
 
-def _runs_over_metal(
+def _dielectric_faces(model: Model) -> list[np.ndarray]:
+    """Boxes (2, 3) round the flat faces that each dense shape has in a coordinate plane."""
+    faces = []
+    for _, shape in shapes(model):
+        material = shape.material
+        if isinstance(material, Dielectric) and material.index(model.band) > LEAST_INDEX:
+            for body, axis in product(shape.bodies(), range(3)):
+                flat = body.triangles[np.ptp(body.triangles[:, :, axis], axis=1) == 0]
+                level = flat[:, 0, axis]
+                faces += [
+                    bounds_of(flat[level == each].reshape(-1, 3)) for each in np.unique(level)
+                ]
+    return faces
+
+
+def _runs_over_faces(
     model: Model, wiring: Wiring, pieces: Pieces, domain: np.ndarray
 ) -> list[Request]:
-    """A wire along a wall, or along a side of a metal object, runs beside its own image."""
-    boxes = _metal_boxes(model)
+    """A wire along a wall, a side of a metal object or a dielectric's face, runs beside its own
+    image. In a cell that touched such a face, it would count as lying in both media."""
+    has_wires = not all(filament.gap for filament in wiring.filaments)
+    boxes = _metal_boxes(model) + (_dielectric_faces(model) if has_wires else [])
     for axis, side in product(range(3), (0, 1)):
         if model.boundaries.kind(axis, side) in ("pec", "pmc"):
             boxes.append(np.where(np.arange(3) == axis, domain[side], domain))

@@ -54,7 +54,8 @@ def resolution(simulation: "Model", mesh: tuple[np.ndarray, ...]) -> Resolution:
             # A cell counts for as much of it as the object fills.
             largest = max(np.diff(np.clip(lines, lo, hi)).max() for lines, lo, hi in spans)
             if graded and math.isfinite(skin_depth(item.material, simulation.band)):
-                largest = min(largest, wavelength / graded)  # it is coarser only where waves fade
+                largest = min(largest, wavelength / graded)
+                label += ", where the waves enter it"
             if largest > 0:
                 found.append(Resolution(wavelength / largest, label, top))
     return min(found, key=lambda each: round(each.cells_per_wavelength, 6))

@@ -171,3 +171,14 @@ def test_a_bent_lossy_substrate_passes_for_symmetric():
         symmetry=fdtd.Symmetry(y="pmc"),
     )
     assert model._plan(False, "float32").layout.excitations == (0,)
+
+
+@pytest.mark.parametrize("height", [1 * mm, -1 * mm, 3 * mm])
+def test_a_wire_beside_a_dielectric_lies_in_a_cell_that_is_clear_of_its_face(height):
+    """In one that touched the face, this dipole resonated up to 19% too low."""
+    slab = Box((-90 * mm, -30 * mm, -20 * mm), (90 * mm, 30 * mm, 0), fdtd.Dielectric(4))
+    arm = fdtd.Wire([(3 * mm, 0, height), (65 * mm, 0, height)], 0.2 * mm)
+    port = fdtd.LumpedPort((-3 * mm, 0, height), (3 * mm, 0, height))
+    model = fdtd.Simulation((0.55 * GHz, 1.2 * GHz), [slab, arm, arm.mirror("x")], [port])
+    share = model._meshed.lattice.lines[2] / height
+    assert np.any((share > 0.3) & (share < 1))
