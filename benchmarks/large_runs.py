@@ -42,6 +42,8 @@ TRIALS = {
     "patch_array": (10, 6, 28, 48),
     "handset": (14, 14, 20, 34),
 }
+# On these small grids openEMS's threads mostly wait for each other, and one is faster than two.
+ONE_THREAD = "thin_board", "board", "iris_filter"
 SHORTER = 0.8
 Settings = dict[str, Any]
 
@@ -68,7 +70,7 @@ def ours(threads: int, model: str, resolution: int, estimate: bool = False) -> O
 
 
 def openems(python: str, threads: int, model: str, resolution: int, nanoseconds: float) -> Outcome:
-    script = HERE / "large_openems.py"
+    script, threads = HERE / "large_openems.py", 1 if model in ONE_THREAD else threads
     return solve([python, script, model, resolution, nanoseconds, threads])
 
 
