@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from fdtd.files.atomic import write_file
+from fdtd.machine.blas import single_threaded_blas
 from fdtd.machine.forks import shared
 from fdtd.postproc.comparison import Comparison
 from fdtd.postproc.display.selection import ShownResult, without_accuracy_warnings
@@ -64,7 +65,8 @@ def pictures(
     overlays = comparisons, _content(measurements)
     if (earlier := _drawn.get(result)) and earlier[0] == overlays:
         return earlier[1]
-    with rare_collections():
+    # On one thread, BLAS rounds as it does in a command, so the pictures are the same.
+    with rare_collections(), single_threaded_blas():
         shown_result.work_out_patterns(meanwhile=load_matplotlib)
         wanted = charts(shown_result, comparisons, measurements)
         with default_style():
